@@ -45,7 +45,7 @@ list(FILTER sources EXCLUDE REGEX ${kernel_pattern})
 
 # Fully optimising what runs once for each command would lengthen the build and save microseconds.
 set(cold_sources ${sources})
-set(cold_pattern "/src/(analysis|analysis/reproduce|plot|rules/equations)/[^/]*\\.cpp$")
+set(cold_pattern "/src/(commands|commands/reproduce|plot|rules/equations)/[^/]*\\.cpp$")
 list(FILTER cold_sources INCLUDE REGEX ${cold_pattern})
 list(FILTER sources EXCLUDE REGEX ${cold_pattern})
 set(lightly_optimised $<$<CONFIG:Release>:-O1>)

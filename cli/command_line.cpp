@@ -9,9 +9,9 @@
 #include "crash.hpp"
 #include "hebbline/run.hpp"
 #include "interrupt.hpp"
-#include "io/output_file.hpp"
 #include "launcher.hpp"
 #include "subcommand.hpp"
+#include "system/output_file.hpp"
 #include "terminal.hpp"
 
 namespace hebbline::cli {

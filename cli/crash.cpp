@@ -6,7 +6,7 @@
 #include <csignal>
 #include <string_view>
 
-#include "io/hdf5.hpp"
+#include "formats/hdf5/hdf5.hpp"
 
 namespace hebbline::cli {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <csignal>
 
-#include "io/output_file.hpp"
+#include "system/output_file.hpp"
 
 namespace hebbline::cli {
 namespace {

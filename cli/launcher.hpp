@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/ranks.hpp"
+#include "distribute/ranks.hpp"
 
 // Being one of the processes that mpirun or srun has started.
 

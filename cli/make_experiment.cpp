@@ -1,12 +1,12 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "analysis/commands.hpp"
+#include "commands/commands.hpp"
 #include "core/fail.hpp"
 #include "core/settings.hpp"
 #include "core/text.hpp"
-#include "io/file.hpp"
 #include "subcommand.hpp"
+#include "system/file.hpp"
 
 namespace hebbline::cli {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "engine/ranks.hpp"
+#include "distribute/ranks.hpp"
 
 namespace hebbline::cli {
 

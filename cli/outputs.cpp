@@ -1,6 +1,6 @@
 #include "outputs.hpp"
 
-#include "io/output_file.hpp"
+#include "system/output_file.hpp"
 #include "terminal.hpp"
 
 namespace hebbline::cli {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "hebbline/result.hpp"
-#include "io/result_writer.hpp"
+#include "store/result_writer.hpp"
 
 namespace hebbline::cli {
 

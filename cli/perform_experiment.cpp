@@ -2,21 +2,21 @@
 #include <cmath>
 #include <filesystem>
 
-#include "analysis/commands.hpp"
+#include "commands/commands.hpp"
 #include "core/fail.hpp"
 #include "core/text.hpp"
-#include "engine/dispatcher.hpp"
+#include "distribute/dispatcher.hpp"
 #include "engine/session.hpp"
 #include "interrupt.hpp"
-#include "io/checkpoint.hpp"
-#include "io/file.hpp"
-#include "io/output_file.hpp"
-#include "io/result_writer.hpp"
-#include "io/shards.hpp"
 #include "launcher.hpp"
 #include "outputs.hpp"
 #include "plot/gnuplot.hpp"
+#include "store/checkpoint.hpp"
+#include "store/result_writer.hpp"
+#include "store/shards.hpp"
 #include "subcommand.hpp"
+#include "system/file.hpp"
+#include "system/output_file.hpp"
 #include "terminal.hpp"
 
 namespace hebbline::cli {
@@ -62,7 +62,7 @@ bool draws(const Arguments& arguments) {
 
 Result run_with_messages(const ExperimentFile& file, const Arguments& arguments,
                          const Route& route) {
-  Progress progress;
+  ProgressBar progress;
   Context context{
       .threads = threads_of(arguments), .draw = draws(arguments), .stop = &catch_interrupts()};
   // Notes wait until the work is under way, so that bad input gets one message and nothing else.
@@ -163,7 +163,7 @@ void run_and_write(const ExperimentFile& file, const Arguments& arguments,
   std::optional<Dispatcher> dispatcher;
   Route route;
   if (find_command(file.experiment.command).is_divisible) {
-    route.dispatcher = &dispatcher.emplace(std::move(setup));
+    route = dispatcher.emplace(std::move(setup)).route();
     if (outputs.can_stream()) route.stream = std::bind_front(&Outputs::stream, &outputs);
   }
   const Result result = run_with_messages(file, arguments, route);
@@ -181,7 +181,7 @@ void follow_the_leader(const Experiment& experiment, const Arguments& arguments)
   if (!find_command(experiment.command).is_divisible) return;
   const Dispatcher dispatcher(setup_of(experiment, arguments));
   const auto report = [](const std::string& warning) { job_ranks()->report_warning(warning); };
-  run(experiment, {.threads = threads_of(arguments), .on_warning = report}, {&dispatcher});
+  run(experiment, {.threads = threads_of(arguments), .on_warning = report}, dispatcher.route());
 }
 
 }  // namespace

@@ -1,7 +1,7 @@
 #include "subcommand.hpp"
 
-#include "analysis/catalogue.hpp"
-#include "analysis/commands.hpp"
+#include "commands/catalogue.hpp"
+#include "commands/commands.hpp"
 #include "core/fail.hpp"
 #include "core/text.hpp"
 #include "terminal.hpp"

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "analysis/experiment_file.hpp"
+#include "commands/experiment_file.hpp"
 #include "engine/command.hpp"
 #include "hebbline/experiment.hpp"
 

@@ -11,8 +11,8 @@
 #include "core/parameter.hpp"
 #include "core/text.hpp"
 #include "core/utf8.hpp"
-#include "io/output_file.hpp"
 #include "launcher.hpp"
+#include "system/output_file.hpp"
 
 namespace hebbline::cli {
 namespace {
@@ -117,10 +117,10 @@ void say(std::string_view kind, std::string_view message) {
                static_cast<int>(message.size()), message.data());
 }
 
-Progress::Progress()
+ProgressBar::ProgressBar()
     : on_terminal_(can_redraw_standard_error()), next_report_s_(on_terminal_ ? 0.3 : 2) {}
 
-void Progress::update(double share) {
+void ProgressBar::update(double share) {
   constexpr double kLongRunS = 10;
   constexpr std::size_t kBarWidth = 30;
   const double elapsed_s =
@@ -140,7 +140,7 @@ void Progress::update(double share) {
   }
 }
 
-void Progress::erase() {
+void ProgressBar::erase() {
   if (is_drawn_) std::fputs("\r\x1b[K", stderr);
   is_drawn_ = false;
 }

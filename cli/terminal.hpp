@@ -18,12 +18,12 @@ void print_table(const Result& result);
 void say(std::string_view kind, std::string_view message);
 
 /// A bar on a terminal. Elsewhere, one estimate of the time that a long run will take.
-class Progress {
+class ProgressBar {
  public:
-  Progress();
-  Progress(const Progress&) = delete;
-  Progress& operator=(const Progress&) = delete;
-  ~Progress() { erase(); }
+  ProgressBar();
+  ProgressBar(const ProgressBar&) = delete;
+  ProgressBar& operator=(const ProgressBar&) = delete;
+  ~ProgressBar() { erase(); }
 
   void update(double share);
   /// Clears the line for a message; the next update draws the bar again.

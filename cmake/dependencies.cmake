@@ -25,6 +25,20 @@ find_path(RANDOM123_INCLUDE_DIR Random123/threefry.h)
 hebbline_need(RANDOM123_INCLUDE_DIR librandom123-dev)
 find_library(NLOPT_LIBRARY nlopt)
 hebbline_need(NLOPT_LIBRARY libnlopt-dev)
+find_package(Boost QUIET CONFIG)
+hebbline_need(Boost_FOUND libboost-dev)
+find_package(Eigen3 QUIET)
+hebbline_need(Eigen3_FOUND libeigen3-dev)
+find_package(pugixml QUIET)
+hebbline_need(pugixml_FOUND libpugixml-dev)
+find_package(PkgConfig QUIET)
+hebbline_need(PKG_CONFIG_FOUND pkg-config)
+if(PKG_CONFIG_FOUND)
+  pkg_check_modules(CAIRO QUIET cairo)
+  pkg_check_modules(LIBZIP QUIET libzip)
+endif()
+hebbline_need(CAIRO_FOUND libcairo2-dev)
+hebbline_need(LIBZIP_FOUND libzip-dev)
 
 # Static where possible: the shared HDF5 loads some thirty libraries, which triples start-up.
 set(HDF5_USE_STATIC_LIBRARIES ON)
@@ -58,8 +72,10 @@ foreach(library ${MATIO_SHARED_LIBRARY} ${HDF5_SHARED_LIBRARY})
   list(APPEND format_libraries "$<$<NOT:${is_program}>:${library}>")
 endforeach()
 
-include_directories(SYSTEM ${RANDOM123_INCLUDE_DIR} ${HDF5_INCLUDE_DIRS})
+include_directories(SYSTEM ${RANDOM123_INCLUDE_DIR} ${HDF5_INCLUDE_DIRS} ${EIGEN3_INCLUDE_DIRS}
+                    ${CAIRO_INCLUDE_DIRS} ${LIBZIP_INCLUDE_DIRS})
 set(HEBBLINE_LIBRARIES
   TBB::tbb fmt::fmt tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json FastFloat::fast_float
-  ${NLOPT_LIBRARY} ${format_libraries} ZLIB::ZLIB)
+  ${NLOPT_LIBRARY} ${CAIRO_LINK_LIBRARIES} ${LIBZIP_LINK_LIBRARIES} pugixml::pugixml
+  ${format_libraries} ZLIB::ZLIB)
 add_link_options($<$<PLATFORM_ID:Linux>:LINKER:--as-needed>)

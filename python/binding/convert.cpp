@@ -2,7 +2,7 @@
 #include <memory>
 
 #include "binding.hpp"
-#include "io/spikes/trains.hpp"
+#include "readers/spikes/trains.hpp"
 
 namespace hebbline::python {
 namespace {

@@ -3,18 +3,19 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/commands.hpp"
-#include "analysis/weight_warnings.hpp"
 #include "binding.hpp"
 #include "cells/cell.hpp"
+#include "commands/commands.hpp"
 #include "core/fail.hpp"
 #include "core/moments.hpp"
 #include "core/parallel.hpp"
 #include "core/settings.hpp"
 #include "core/text.hpp"
-#include "io/spikes/trains.hpp"
+#include "engine/weight_warnings.hpp"
 #include "playback/player.hpp"
 #include "protocols/protocol.hpp"
+#include "readers/readers.hpp"
+#include "readers/spikes/trains.hpp"
 
 namespace hebbline::python {
 namespace {
@@ -35,7 +36,7 @@ struct LoadedRule {
 LoadedRule load_rule(nb::handle name, nb::handle files) {
   std::vector<std::string> notes;
   const Context context{.on_note = [&](const std::string& note) { notes.push_back(note); }};
-  Session session(find_command("run"), {.files = texts_from(files)}, context);
+  Session session(find_command("run"), {.files = texts_from(files)}, context, file_readers());
   ChosenRule chosen = choose_rule(session, text_from(name));
   return {std::move(chosen), std::move(notes)};
 }
@@ -244,8 +245,8 @@ void play_here(const Points& points, std::vector<Points::Point> first, std::span
 
 void play_in_parallel(const Points& points, std::span<double> dw, double point_ns,
                       const Context& context) {
-  Session session(find_command("run"), {}, context);
-  session.expect(static_cast<double>(dw.size()));
+  Progress progress(context);
+  progress.expect(static_cast<double>(dw.size()));
   with_threads(context.threads, [&] {
     const std::size_t fair = dw.size() / static_cast<std::size_t>(usable_threads()) + 1;
     const auto quick = static_cast<std::size_t>(kTaskNs / point_ns) + kMostLanes;
@@ -254,8 +255,8 @@ void play_in_parallel(const Points& points, std::span<double> dw, double point_n
       const std::size_t count = std::min(size, dw.size() - task * size);
       Player player;
       play_range(points, task * size, dw.subspan(task * size, count), player,
-                 {[&] { session.advance(0); }});
-      session.advance(static_cast<double>(count));
+                 {[&] { progress.advance(0); }});
+      progress.advance(static_cast<double>(count));
     });
   });
 }
@@ -271,10 +272,10 @@ void review(std::vector<double>& dw, const ChosenRule& chosen) {
         chosen.shown()));
   }
   const Context context{.on_warning = [](const std::string& message) { warn(message); }};
-  Session session(find_command("run"), {}, context);
+  Progress progress(context);
   const Table rows{{{.name = "rule", .texts = std::vector<std::string>(dw.size(), chosen.label)},
                     {.name = "dw", .numbers = dw}}};
-  warn_of_impossible_weights(rows, {&chosen, 1}, session);
+  warn_of_impossible_weights(rows, {&chosen, 1}, progress);
 }
 
 /// None if either train is not plain, for the caller to convert it.

@@ -5,18 +5,19 @@
 #include <cstring>
 #include <filesystem>
 
-#include "analysis/catalogue.hpp"
-#include "analysis/commands.hpp"
 #include "binding.hpp"
 #include "command_line.hpp"
+#include "commands/catalogue.hpp"
+#include "commands/commands.hpp"
 #include "core/embedded.hpp"
 #include "core/fail.hpp"
 #include "engine/choices.hpp"
-#include "io/file.hpp"
 #include "plot/colours.hpp"
 #include "plot/gnuplot.hpp"
 #include "plot/table_figure.hpp"
+#include "readers/readers.hpp"
 #include "subcommand.hpp"
+#include "system/file.hpp"
 
 namespace hebbline::python {
 namespace {
@@ -104,12 +105,12 @@ nb::dict perform(nb::handle request, int threads, bool quiet) {
 
 nb::object figure_of_run(nb::handle fields, nb::handle columns) {
   const Context context;
-  Session session(find_command("run"), experiment_from(fields), context);
+  Session session(find_command("run"), experiment_from(fields), context, file_readers());
   Table table = table_from(columns);
-  if (table.find("rule") != nullptr && !session.experiment().rules.empty()) {
+  if (table.find("rule") != nullptr && !session.experiment.rules.empty()) {
     table = with_shown_names(std::move(table), choose_rules(session));
   }
-  return to_python(session.flag("trace") ? trace_figure(table, {}) : sweep_figure(table));
+  return to_python(session.options.flag("trace") ? trace_figure(table, {}) : sweep_figure(table));
 }
 
 void save(nb::handle fields, nb::handle columns, nb::handle documents, nb::handle path) {
@@ -122,7 +123,8 @@ nb::object read(nb::handle path, nb::handle options, bool quiet) {
   const std::string name = text_from(path);
   std::shared_ptr<const Recording> recording;
   watch({}, quiet, [&](const Context& context) {
-    recording = Session(find_command("inspect"), experiment, context).recording(name);
+    recording = Session(find_command("inspect"), experiment, context, file_readers())
+                    .inputs.recording(name);
   });
   return to_python(*recording);
 }

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "cells/ca1/swc.hpp"
 #include "hebbline/experiment.hpp"
 #include "hebbline/figure.hpp"
 #include "hebbline/table.hpp"
@@ -39,6 +40,15 @@ struct Layout {
   std::vector<Quantity> traced = {};
   /// How many of the first measures get a standard error.
   std::size_t measures_with_error = 1;
+};
+
+/// A cell's shape, coloured by the dw that a synapse would have at each place.
+struct Dendrites {
+  Segments tree;
+  /// Where the trunk is at a distance from the soma.
+  std::function<std::pair<double, double>(double um)> on_trunk;
+  /// That of the synapse which was asked about.
+  double distance_um;
 };
 
 inline constexpr std::size_t kMostRasterSpikes = 200'000;
@@ -85,11 +95,11 @@ class Model {
                      std::span<double> results, std::vector<Unit>* spikes,
                      const Poll& poll) const = 0;
 
-  /// Which point of the first rule `figure` is given.
-  [[nodiscard]] virtual std::size_t point_to_draw(const Table& /*table*/) const { return 0; }
-  /// A figure of that point, where the model has a better one than the table's own.
-  [[nodiscard]] virtual std::optional<Figure> figure(const Trial& /*first*/, const Table& /*table*/,
-                                                     const Poll& /*poll*/) const {
+  /// The measure that a figure of these results shows.
+  [[nodiscard]] virtual std::string measure_to_draw(const Table& /*table*/) const { return "dw"; }
+  /// The dw all over the cell, if it has a shape.
+  [[nodiscard]] virtual std::optional<Dendrites> dendrites(const Trial& /*trial*/,
+                                                           const Poll& /*poll*/) const {
     return std::nullopt;
   }
 };
@@ -100,9 +110,9 @@ struct CellInputs {
   /// One of Cell::protocols, or empty.
   std::string protocol = {};
   std::vector<std::vector<Setting>> schedule = {};
-  /// The name and bytes of an SWC file; the name is empty if there is none.
+  /// The name of an SWC file, empty if there is none, and what reads it.
   std::string morphology_name = {};
-  std::string_view morphology = {};
+  std::function<Swc()> morphology = {};
   /// The names of the cell's parameters that the user has set or swept.
   std::vector<std::string> given = {};
   /// Whether the points will have a stimulus.

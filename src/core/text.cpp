@@ -7,6 +7,7 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <filesystem>
 #include <numeric>
 
 #include "core/utf8.hpp"
@@ -132,6 +133,10 @@ std::string suggest(std::string_view mistyped, std::span<const std::string> know
     if (offered.size() < kMostOffered) offered.push_back(quote(name));
   }
   return fmt::format("Did you mean {}?", join(offered, " or "));
+}
+
+std::string extension_of(const std::string& path) {
+  return lower_case(std::filesystem::path(path).extension().string());
 }
 
 }  // namespace hebbline

@@ -15,6 +15,8 @@ std::vector<std::string_view> split(std::string_view text, char separator);
 /// The pieces between runs of white space.
 std::vector<std::string_view> words(std::string_view text);
 std::string join(std::span<const std::string> pieces, std::string_view separator = ", ");
+/// Of a file's name, in lower case and with its dot.
+std::string extension_of(const std::string& path);
 
 /// The whole text as a number, in any locale. Infinities count; NaN does not.
 std::optional<double> parse_number(std::string_view text);

@@ -5,10 +5,6 @@
 
 #include "core/fail.hpp"
 #include "core/text.hpp"
-#include "engine/equation_file.hpp"
-#include "io/file.hpp"
-#include "io/rule_file.hpp"
-#include "io/text_encoding.hpp"
 
 namespace hebbline {
 namespace {
@@ -48,45 +44,6 @@ void refuse_clash(std::string_view key, std::span<const Target> targets,
   }
 }
 
-bool names_recording(const Session& session, const std::string& name) {
-  std::error_code ignored;
-  return session.experiment().recordings.contains(name) ||
-         std::filesystem::exists(session.path(name), ignored);
-}
-
-ChosenRule built_in_rule(const std::string& name) {
-  const auto [rule_name, preset] = split_preset(name);
-  const Rule& rule = find_rule(rule_name);
-  // Built-in rules last for ever, so the pointer owns nothing.
-  return {name, {std::shared_ptr<void>(), &rule}, Values(rule, preset), name};
-}
-
-using Warnings = std::vector<std::string>;
-
-ChosenRule written_rule(const std::string& bytes, const std::string& name, Warnings& warnings) {
-  const EquationRule made = equation_rule(bytes, name);
-  warnings = made.warnings;
-  return {name, made.rule, Values(*made.rule), {}, decode_text(bytes, name)};
-}
-
-ChosenRule file_rule(const std::string& bytes, const std::string& name, Warnings& warnings) {
-  const std::optional<FittedRule> fitted = parse_fitted_rule(bytes, name);
-  if (!fitted) return written_rule(bytes, name, warnings);
-  std::string where = quote(name) + (fitted->equations.empty() ? "" : ", in its equations");
-  try {
-    ChosenRule chosen = fitted->equations.empty() ? built_in_rule(fitted->base)
-                                                  : written_rule(fitted->equations, name, warnings);
-    chosen.label = name;
-    for (const Node& value : fitted->values.children) {
-      where = value.where();
-      chosen.values.set(value.key, value.value);
-    }
-    return chosen;
-  } catch (const InputError& error) {
-    fail("{}: {}", where, error.what());
-  }
-}
-
 }  // namespace
 
 std::string ChosenRule::shown() const {
@@ -96,25 +53,25 @@ std::string ChosenRule::shown() const {
 
 bool names_rule_file(const std::string& name) { return extension_of(name) == ".toml"; }
 
-ChosenRule load_rule(const std::string& bytes, const std::string& name) {
-  Warnings ignored;
-  return file_rule(bytes, name, ignored);
+ChosenRule built_in_rule(const std::string& name) {
+  const auto [rule_name, preset] = split_preset(name);
+  const Rule& rule = find_rule(rule_name);
+  // Built-in rules last for ever, so the pointer owns nothing.
+  return {name, {std::shared_ptr<void>(), &rule}, Values(rule, preset), name};
 }
 
 ChosenRule choose_rule(Session& session, const std::string& name) {
-  Warnings warnings;
-  ChosenRule chosen =
-      names_rule_file(name) ? file_rule(session.embed(name), name, warnings) : built_in_rule(name);
-  for (const std::string& warning : warnings) session.warn(warning);
+  ChosenRule chosen = names_rule_file(name) ? session.inputs.rule(name) : built_in_rule(name);
   if (!chosen.rule->caveat.empty()) {
-    session.note(fmt::format("{0} is a {1}, not the published model; see 'hebbline show {0}'.",
-                             chosen.rule->name, chosen.rule->caveat));
+    session.progress.note(
+        fmt::format("{0} is a {1}, not the published model; see 'hebbline show {0}'.",
+                    chosen.rule->name, chosen.rule->caveat));
   }
   return chosen;
 }
 
 std::vector<ChosenRule> choose_rules(Session& session, std::string_view fallback) {
-  std::vector<std::string> names = session.experiment().rules;
+  std::vector<std::string> names = session.experiment.rules;
   if (names.empty() && !fallback.empty()) names.emplace_back(fallback);
   if (names.empty()) {
     fail("no rule is given. Add --rule NAME or --rule all; 'hebbline list rules' has the names.");
@@ -184,30 +141,6 @@ std::vector<Target> apply_settings(std::span<const Setting> settings,
     }
   }
   return set;
-}
-
-const Unit& choose_unit(Session& session, const std::string& name) {
-  // Both file names and unit ids may hold colons, so take the longest name that exists.
-  std::size_t colon = name.size();
-  while (colon != std::string::npos && !names_recording(session, name.substr(0, colon))) {
-    colon = colon > 1 ? name.rfind(':', colon - 1) : std::string::npos;
-  }
-  const std::string file = name.substr(0, colon);
-  const std::vector<Unit>& units = session.recording(file)->units;
-  const bool is_picked = colon < name.size();
-  if (!is_picked && units.size() == 1) return units.front();
-  if (units.empty()) fail("{} holds no units. Check that it is the right file.", quote(file));
-  if (!is_picked) {
-    fail("{} holds {} units. Pick one, as in {}; 'hebbline inspect' lists them.", quote(file),
-         units.size(), quote(file + ":" + units.front().id));
-  }
-  const std::string id = name.substr(colon + 1);
-  std::vector<std::string> ids;
-  for (const Unit& unit : units) {
-    if (unit.id == id) return unit;
-    ids.push_back(unit.id);
-  }
-  fail("{} has no unit {}. {}", quote(file), quote(id), suggest(id, ids));
 }
 
 }  // namespace hebbline

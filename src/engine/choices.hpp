@@ -27,8 +27,8 @@ struct ChosenRule {
 
 /// Whether a rule's name is that of a file.
 bool names_rule_file(const std::string& name);
-/// The rule in a file's text.
-ChosenRule load_rule(const std::string& bytes, const std::string& name);
+/// "NAME" or "NAME:PRESET".
+ChosenRule built_in_rule(const std::string& name);
 /// One built-in rule or rule file, as "NAME", "NAME:PRESET" or "FILE.toml".
 ChosenRule choose_rule(Session& session, const std::string& name);
 /// The experiment's rules with "all" spelled out, or `fallback` if it names none. Its settings are
@@ -59,8 +59,5 @@ std::vector<Target> resolve_key(std::string_view key, std::span<const Owner> own
 /// Returns the parameters that were set.
 std::vector<Target> apply_settings(std::span<const Setting> settings,
                                    std::span<const Owner> owners);
-
-/// The spikes of "FILE" if it has one unit, or of "FILE:UNIT". The session keeps them alive.
-const Unit& choose_unit(Session& session, const std::string& name);
 
 }  // namespace hebbline

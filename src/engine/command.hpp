@@ -46,7 +46,7 @@ struct Command {
   void (*run)(Session&);
   /// The extension of a file that the command can write beside its table, such as ".toml".
   std::string_view document = {};
-  /// Whether it makes its rows through one call of Session::make_parts, and reads them back only to
+  /// Whether it makes its rows through one call of Output::make_parts, and reads them back only to
   /// draw or revise them. Then they can stream, be checkpointed, and be shared by ranks and shards.
   bool is_divisible = false;
 };
@@ -54,7 +54,7 @@ struct Command {
 /// "--time-unit" for "time_unit".
 std::string flag_of(std::string_view option);
 
-/// `options` and those that Session::recording reads: time_unit, sample_rate and variable.
+/// `options` and those that Inputs::recording reads: time_unit, sample_rate and variable.
 std::vector<Option> with_reading_options(std::vector<Option> options);
 
 }  // namespace hebbline

@@ -39,7 +39,7 @@ void warn_of_idle_bounds(std::span<const ChosenRule> rules, std::span<const Targ
     const bool has_switch = !chosen.base.empty() && chosen.rule->find("bounds");
     if (has_switch && (is_given("w_min") || is_given("w_max")) && !is_given("bounds") &&
         chosen.values.is("bounds", "none")) {
-      session.warn(fmt::format(
+      session.progress.warn(fmt::format(
           "w_min and w_max do nothing to {} without --set bounds=hard or soft.", chosen.label));
     }
   }
@@ -54,11 +54,12 @@ Plan::Plan(Session& session, const Experiment& experiment, const Cell& stand_in)
   cell_values_ = Values(*cell_, cell_preset);
   rules_ = choose_rules(session, cell_->default_rule);
   // One realisation of random spikes is what a raster can stand under.
-  const bool wants_one = session.has("trace") && session.flag("trace") && experiment.cell.empty();
+  const bool wants_one =
+      session.options.has("trace") && session.options.flag("trace") && experiment.cell.empty();
   trials_ = experiment.trials.value_or(wants_one ? 1 : cell_->default_trials);
 
-  CellInputs inputs{.warn = [&session](const std::string& text) { session.warn(text); },
-                    .note = [&session](const std::string& text) { session.note(text); }};
+  CellInputs inputs{.warn = [&session](const std::string& text) { session.progress.warn(text); },
+                    .note = [&session](const std::string& text) { session.progress.note(text); }};
   choose_source(session, experiment, inputs);
 
   // Targets count owners in this order: the rules, the cell, the protocol.
@@ -76,7 +77,7 @@ Plan::Plan(Session& session, const Experiment& experiment, const Cell& stand_in)
   }
   warn_of_idle_bounds(rules_, given, session);
   inputs.values = cell_values_;
-  inputs.is_traced = session.has("trace") && session.flag("trace");
+  inputs.is_traced = session.options.has("trace") && session.options.flag("trace");
 
   for (const ChosenRule& chosen : rules_) {
     inputs.rule = chosen.rule.get();
@@ -94,18 +95,20 @@ Plan::Plan(Session& session, const Experiment& experiment, const Cell& stand_in)
 }
 
 void Plan::choose_source(Session& session, const Experiment& experiment, CellInputs& inputs) {
-  const bool has_files = session.has("pre") || session.has("post");
+  const bool has_files = session.options.has("pre") || session.options.has("post");
   if (has_files && !experiment.protocol.empty()) {
     fail("--protocol and --pre/--post both give the spikes. Leave one out.");
   }
   if (has_files) {
-    if (experiment.cell.empty() && !(session.has("pre") && session.has("post"))) {
-      fail("--pre and --post go together. Add --{} FILE.", session.has("pre") ? "post" : "pre");
+    if (experiment.cell.empty() && !(session.options.has("pre") && session.options.has("post"))) {
+      fail("--pre and --post go together. Add --{} FILE.",
+           session.options.has("pre") ? "post" : "pre");
     }
     recorded_.emplace();
-    if (session.has("pre")) recorded_->pre_ms = choose_unit(session, session.text("pre")).times_ms;
-    if (session.has("post"))
-      recorded_->post_ms = choose_unit(session, session.text("post")).times_ms;
+    if (session.options.has("pre"))
+      recorded_->pre_ms = session.inputs.unit(session.options.text("pre")).times_ms;
+    if (session.options.has("post"))
+      recorded_->post_ms = session.inputs.unit(session.options.text("post")).times_ms;
   } else if (!experiment.protocol.empty() && is_own_protocol(*cell_, experiment.protocol)) {
     inputs.protocol = experiment.protocol;
   } else if (!experiment.protocol.empty() || !cell_->default_protocol.empty()) {
@@ -119,10 +122,12 @@ void Plan::choose_source(Session& session, const Experiment& experiment, CellInp
     fail("only the granule cell follows a schedule. Add --cell granule, or leave it out.");
   }
   inputs.schedule = experiment.schedule;
-  if (session.has("morphology")) {
+  if (session.options.has("morphology")) {
     if (!cell_->takes_morphology) fail("--morphology needs --cell ca1. Add that, or leave it out.");
-    inputs.morphology_name = session.text("morphology");
-    inputs.morphology = session.embed(inputs.morphology_name);
+    inputs.morphology_name = session.options.text("morphology");
+    inputs.morphology = [&session, name = inputs.morphology_name] {
+      return session.inputs.morphology(name);
+    };
   }
 }
 

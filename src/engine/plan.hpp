@@ -11,7 +11,7 @@ namespace hebbline {
 class Plan {
  public:
   /// The session supplies files and takes messages. Throws InputError for a bad experiment.
-  explicit Plan(Session& session) : Plan(session, session.experiment(), imposed_spikes()) {}
+  explicit Plan(Session& session) : Plan(session, session.experiment, imposed_spikes()) {}
   /// For a command that completes the experiment, and has its own stand-in for a cell.
   Plan(Session& session, const Experiment& experiment, const Cell& stand_in);
 

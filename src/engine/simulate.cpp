@@ -44,9 +44,9 @@ void with_progress(Session& session, std::size_t trials, double work_per_trial,
   std::atomic<double> left = static_cast<double>(trials);
   task({[&](double done) {
     if (done != 0) left -= done;
-    session.advance(work_per_trial * done);
+    session.progress.advance(work_per_trial * done);
   }});
-  session.advance(work_per_trial * left);
+  session.progress.advance(work_per_trial * left);
 }
 
 [[noreturn]] void refuse_result(const Plan& plan, std::size_t rule, std::uint64_t index) {
@@ -260,8 +260,8 @@ Table trace_rows(const Plan& plan, Session& session, std::size_t rule, std::uint
 
 void simulate_results(const Plan& plan, Session& session,
                       const std::function<void(const Table&)>& review) {
-  const Division division(plan, session.sharers());
-  session.expect(division.cost_ns());
+  const Division division(plan, session.output.sharers());
+  session.progress.expect(division.cost_ns());
   const auto make = [&](std::size_t number) {
     const Share share = division[number];
     Means means(plan, share);
@@ -272,9 +272,9 @@ void simulate_results(const Plan& plan, Session& session,
   std::optional<Means> unfinished;
   const auto add_rows = [&](const Table& rows) {
     if (review) review(rows);
-    session.add_rows(rows);
+    session.output.add_rows(rows);
   };
-  session.make_parts(division.size(), make, [&](const Table& made) {
+  session.output.make_parts(division.size(), make, [&](const Table& made) {
     const Share share = division[taken++];
     if (share.is_whole()) return add_rows(made);
     if (!unfinished) unfinished.emplace(plan, share);
@@ -302,13 +302,13 @@ std::vector<Unit> simulate_traces(const Plan& plan, Session& session) {
   std::vector<Unit> spikes;
   bool has_spikes = false;
   const std::size_t parts = plan.rules().size() * plan.points();
-  session.expect(static_cast<double>(parts));
-  session.make_rows(parts, [&](std::size_t number) {
+  session.progress.expect(static_cast<double>(parts));
+  session.output.make_rows(parts, [&](std::size_t number) {
     if (number == 0) has_spikes = true;
     return trace_rows(plan, session, number / plan.points(), number % plan.points(), columns,
-                      number == 0 && session.draws() ? &spikes : nullptr);
+                      number == 0 && session.output.draws() ? &spikes : nullptr);
   });
-  if (session.draws() && !has_spikes) {
+  if (session.output.draws() && !has_spikes) {
     // The first part came from a file or another rank, without its raster.
     const Model& model = plan.model(0);
     const Point point = plan.point(0, 0);
@@ -316,7 +316,8 @@ std::vector<Unit> simulate_traces(const Plan& plan, Session& session) {
     const std::vector<double> times_ms = model.sample_times_ms(trial);
     const Layout layout = model.layout();
     std::vector<double> unused(times_ms.size() * part_count(layout) * layout.traced.size());
-    model.trace({&trial, 1}, times_ms, unused, &spikes, {[&](double) { session.advance(0); }});
+    model.trace({&trial, 1}, times_ms, unused, &spikes,
+                {[&](double) { session.progress.advance(0); }});
   }
   return spikes;
 }

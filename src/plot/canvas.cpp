@@ -9,7 +9,7 @@
 
 #include "core/text.hpp"
 #include "core/utf8.hpp"
-#include "io/text_encoding.hpp"
+#include "system/text_encoding.hpp"
 
 namespace hebbline::plot {
 namespace {

@@ -13,9 +13,9 @@
 
 #include "core/fail.hpp"
 #include "core/text.hpp"
-#include "io/file.hpp"
-#include "io/output_file.hpp"
 #include "plot/panel.hpp"
+#include "system/file.hpp"
+#include "system/output_file.hpp"
 
 extern char** environ;
 

@@ -13,12 +13,16 @@ from conftest import BINARY, ROOT
 LAYERS = [
     ["hebbline"],
     ["core"],
-    ["rules", "protocols", "io"],
-    ["plot"],
+    ["rules", "protocols"],
     ["playback"],
     ["cells"],
     ["engine"],
-    ["analysis"],
+    ["system"],
+    ["formats"],
+    ["readers"],
+    ["store", "plot"],
+    ["distribute", "inference", "analysis", "export"],
+    ["commands"],
     ["cli", "python"],
 ]
 DEPTH = {folder: depth for depth, layer in enumerate(LAYERS) for folder in layer}

@@ -1,13 +1,13 @@
 // Any text is either refused as bad input, or a rule whose result is the same in any lane.
-// fuzz-sources: src/io/document_toml.cpp src/rules/equations/read_system.cpp
+// fuzz-sources: src/formats/document/document_toml.cpp src/rules/equations/read_system.cpp
 // fuzz-sources: src/rules/equations/synapses_lanes.cpp
 
 #include <cmath>
 #include <cstdint>
 #include <cstdlib>
 
-#include "engine/equation_file.hpp"
 #include "hebbline/error.hpp"
+#include "readers/rules/equation_file.hpp"
 
 namespace {
 

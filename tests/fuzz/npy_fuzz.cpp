@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <cstdlib>
 
+#include "formats/npy/npy.hpp"
 #include "hebbline/error.hpp"
-#include "io/npy.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   try {

@@ -7,9 +7,9 @@
 #include <cstdlib>
 
 #include "hebbline/error.hpp"
-#include "io/spikes/layout.hpp"
-#include "io/spikes/text.hpp"
-#include "io/spikes/trains.hpp"
+#include "readers/spikes/layout.hpp"
+#include "readers/spikes/text.hpp"
+#include "readers/spikes/trains.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace hebbline;

@@ -8,6 +8,7 @@
 
 #include "cells/ca1/packing.hpp"
 #include "hebbline/error.hpp"
+#include "readers/swc.hpp"
 
 namespace {
 
@@ -39,7 +40,9 @@ void check_tree(const Morphology& tree) {
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   try {
-    const auto swc = hebbline::read_swc({data, data + size}, "fuzz", [](const std::string&) {});
+    const hebbline::Context silent;
+    hebbline::Progress progress(silent);
+    const auto swc = hebbline::read_swc({data, data + size}, "fuzz", progress);
     check_tree(reconstructed_tree(swc, "fuzz"));
   } catch (const hebbline::InputError&) {
     return 0;

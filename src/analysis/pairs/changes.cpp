@@ -13,7 +13,7 @@ namespace {
 constexpr std::size_t kMostJobsInTask = 16 * kMostLanes;
 
 std::uint64_t trials_of(const Session& session, const RuleSetup& rule) {
-  return rule.is_random ? session.experiment().trials.value_or(imposed_spikes().default_trials) : 1;
+  return rule.is_random ? session.experiment.trials.value_or(imposed_spikes().default_trials) : 1;
 }
 
 /// FNV-1a, since std::hash differs between platforms.
@@ -105,7 +105,7 @@ Changes::Values Changes::of(std::span<const Version> versions, double work) cons
   if (sample_ms_.empty() && has_unit_traces(rule_)) {
     parallel_for(versions.size(), [&](std::size_t k) {
       play_together(versions[k], std::span(values.dw).subspan(k * pairs_.size(), pairs_.size()));
-      session_.advance(work / static_cast<double>(versions.size()));
+      session_.progress.advance(work / static_cast<double>(versions.size()));
     });
     return values;
   }
@@ -131,7 +131,7 @@ Changes::Values Changes::of(std::span<const Version> versions, double work) cons
     play_apart(own, values);
     double own_ns = 0;
     for (const Case& one : own) own_ns += hebbline::cost_ns(rule_, one.trains);
-    session_.advance(work * own_ns / total_ns);
+    session_.progress.advance(work * own_ns / total_ns);
   });
   return values;
 }
@@ -140,7 +140,7 @@ void Changes::play_together(const Version& version, std::span<double> dw) const 
   const std::size_t width = version.post.all().size();
   std::vector<double> matrix(version.pre.all().size() * width);
   play_all_pairs(rule_, version.pre.all(), version.post.all(), matrix,
-                 {[&] { session_.advance(0); }});
+                 {[&] { session_.progress.advance(0); }});
   for (std::size_t k = 0; k < pairs_.size(); ++k) {
     dw[k] = matrix[pairs_[k].pre * width + pairs_[k].post];
   }
@@ -155,7 +155,7 @@ void Changes::play_apart(std::span<const Case> cases, Values& values) const {
     std::vector<Job> jobs;
     for (; trial < trials && jobs.size() < kMostJobsInTask; ++trial) {
       for (const Case& one : cases) {
-        jobs.push_back({&rule_, &one.trains, {session_.experiment().seed, trial}, sample_ms_});
+        jobs.push_back({&rule_, &one.trains, {session_.experiment.seed, trial}, sample_ms_});
       }
     }
     std::vector<double> results(jobs.size());
@@ -163,7 +163,7 @@ void Changes::play_apart(std::span<const Case> cases, Values& values) const {
     const auto keep = [&](std::size_t job, std::size_t bin, std::span<const double> quantities) {
       dw[job * bins + bin] = quantities.front();
     };
-    player.play(jobs, results, {[&] { session_.advance(0); }, keep});
+    player.play(jobs, results, {[&] { session_.progress.advance(0); }, keep});
     for (std::size_t job = 0; job < jobs.size(); ++job) dw[(job + 1) * bins - 1] = results[job];
     for (std::size_t k = 0; k < dw.size(); ++k) moments[k % moments.size()].add(dw[k]);
   }

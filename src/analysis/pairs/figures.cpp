@@ -145,7 +145,7 @@ Figure one_pair(Session& session, const Selection& selection, std::span<const Ch
 Figure pairs_figure(Session& session, const Selection& selection,
                     std::span<const ChosenRule> rules) {
   return selection.pairs() == 1 ? one_pair(session, selection, rules)
-                                : matrices(session.table(), selection, rules);
+                                : matrices(session.output.table(), selection, rules);
 }
 
 }  // namespace hebbline

@@ -6,7 +6,7 @@
 #include "core/fail.hpp"
 #include "core/limits.hpp"
 #include "core/text.hpp"
-#include "io/epochs.hpp"
+#include "readers/epochs.hpp"
 
 namespace hebbline {
 namespace {
@@ -63,15 +63,15 @@ Picked named(Units units, std::string_view text) {
   std::vector<std::string> known(groups.begin(), groups.end());
   for (const Unit& unit : units) known.push_back(unit.id);
   fail("--{}: {} has no unit, range, label or region {}. {} 'hebbline inspect' lists the units.",
-       option, quote(session.text("recording")), quote(text), suggest(text, known));
+       option, quote(session.options.text("recording")), quote(text), suggest(text, known));
 }
 
 std::vector<const Unit*> pick_units(Session& session, Units units, std::string_view option) {
   Picked picked;
   for (const Unit& unit : units) {
-    if (!session.has(option) && !unit.is_noise) picked.insert(&unit);
+    if (!session.options.has(option) && !unit.is_noise) picked.insert(&unit);
   }
-  for (const std::string& list : session.all(option)) {
+  for (const std::string& list : session.options.all(option)) {
     // An id or a label may itself hold commas.
     const bool is_one = !named(units, list).empty();
     for (const auto item : is_one ? std::vector<std::string_view>{list} : split(list, ',')) {
@@ -95,11 +95,12 @@ Interval extent(Units units) {
 }
 
 Interval asked_for(const Session& session, Interval otherwise) {
-  const Interval asked{session.has("from") ? 1000 * session.number("from") : otherwise.start_ms,
-                       session.has("to") ? 1000 * session.number("to") : otherwise.stop_ms};
-  if (session.has("from") && session.has("to") && asked.start_ms >= asked.stop_ms) {
-    fail("--from {} is not before --to {}. Give a later --to.", session.text("from"),
-         session.text("to"));
+  const Interval asked{
+      session.options.has("from") ? 1000 * session.options.number("from") : otherwise.start_ms,
+      session.options.has("to") ? 1000 * session.options.number("to") : otherwise.stop_ms};
+  if (session.options.has("from") && session.options.has("to") && asked.start_ms >= asked.stop_ms) {
+    fail("--from {} is not before --to {}. Give a later --to.", session.options.text("from"),
+         session.options.text("to"));
   }
   return asked;
 }
@@ -116,9 +117,9 @@ void join_overlaps(std::vector<Interval>& intervals) {
 }
 
 std::vector<Epoch> epochs_of_file(Session& session) {
-  const std::string name = session.text("epochs");
+  const std::string name = session.options.text("epochs");
   std::vector<std::string> notes;
-  const std::vector<EpochRow> rows = read_epochs(session.embed(name), name, notes);
+  const std::vector<EpochRow> rows = read_epochs(session.inputs.embed(name), name, notes);
   const Interval asked = asked_for(session, {-kInfinity, kInfinity});
   const bool has_labels =
       std::any_of(rows.begin(), rows.end(), [](const EpochRow& row) { return !row.label.empty(); });
@@ -137,7 +138,7 @@ std::vector<Epoch> epochs_of_file(Session& session) {
   }
   if (epochs.empty()) fail("no epoch of {} lies between --from and --to. Widen them.", quote(name));
   for (Epoch& epoch : epochs) join_overlaps(epoch.intervals);
-  for (const std::string& note : notes) session.note(note);
+  for (const std::string& note : notes) session.progress.note(note);
   return epochs;
 }
 
@@ -189,7 +190,7 @@ std::vector<Epoch> single_epoch(const Session& session, Interval recorded) {
 
 std::vector<Epoch> pick_epochs(Session& session, Interval recorded) {
   std::vector<Epoch> epochs =
-      session.has("epochs") ? epochs_of_file(session) : single_epoch(session, recorded);
+      session.options.has("epochs") ? epochs_of_file(session) : single_epoch(session, recorded);
   const auto is_outside = [&](const Epoch& epoch) {
     return epoch.intervals.front().start_ms >= recorded.stop_ms ||
            epoch.intervals.back().stop_ms <= recorded.start_ms;
@@ -201,15 +202,15 @@ std::vector<Epoch> pick_epochs(Session& session, Interval recorded) {
   }
   for (Epoch& epoch : epochs) {
     if (is_outside(epoch)) {
-      session.warn(fmt::format("The epoch {} is outside {}.", quote(epoch.label), span));
+      session.progress.warn(fmt::format("The epoch {} is outside {}.", quote(epoch.label), span));
     } else if (share_within(epoch, recorded) < 0.8) {
-      session.warn(
+      session.progress.warn(
           fmt::format("Much of the time asked for is outside {}, yet counts in dw_per_min.", span));
     }
-    if (session.has("bin")) {
-      const bool has_start = session.has("from") || session.has("epochs");
+    if (session.options.has("bin")) {
+      const bool has_start = session.options.has("from") || session.options.has("epochs");
       cut_into_bins(epoch, has_start ? epoch.intervals.front().start_ms : 0,
-                    1000 * session.number("bin"));
+                    1000 * session.options.number("bin"));
       continue;
     }
     epoch.bin_ends_ms = {epoch.intervals.back().stop_ms};
@@ -222,10 +223,10 @@ std::vector<Epoch> pick_epochs(Session& session, Interval recorded) {
 }  // namespace
 
 Selection::Selection(Session& session)
-    : has_epochs(session.has("epochs")), has_bins(session.has("bin")) {
-  if (!session.has("recording")) fail("pairs needs a file or folder of spikes. Name one.");
-  const std::string name = session.text("recording");
-  const Units units = session.recording(name)->units;
+    : has_epochs(session.options.has("epochs")), has_bins(session.options.has("bin")) {
+  if (!session.options.has("recording")) fail("pairs needs a file or folder of spikes. Name one.");
+  const std::string name = session.options.text("recording");
+  const Units units = session.inputs.recording(name)->units;
   const Interval recorded = extent(units);
   if (recorded.start_ms > recorded.stop_ms) {
     fail("{} is empty: it holds no spikes. Check that the export finished.", quote(name));
@@ -246,7 +247,7 @@ Selection::Selection(Session& session)
            !std::binary_search(post.begin(), post.end(), &unit);
   });
   if (left_out > 0) {
-    session.note(fmt::format(
+    session.progress.note(fmt::format(
         "Units labelled noise ({} of {}) are left out; --pre and --post take them by id or label.",
         left_out, units.size()));
   }

@@ -72,7 +72,7 @@ void add_false_discovery_rates(Table& table, double surrogates, Session& session
       q.numbers[row] = lowest;
       passed += lowest < kLevel ? 1 : 0;
     }
-    session.note(verdict(rule, passed, rows.size(), surrogates));
+    session.progress.note(verdict(rule, passed, rows.size(), surrogates));
   }
   table.columns.push_back(std::move(q));
 }

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <map>
 
+#include "cells/ca1/drawn_tree.hpp"
 #include "cells/ca1/probes.hpp"
-#include "cells/ca1/tree_figure.hpp"
 #include "cells/ca1/waveform.hpp"
 #include "core/fail.hpp"
 #include "core/limits.hpp"
@@ -51,7 +51,7 @@ std::optional<std::size_t> spike_height_of(const Rule& rule) {
 
 Morphology load_morphology(const CellInputs& inputs) {
   if (inputs.morphology_name.empty()) return stand_in_tree();
-  const Swc swc = read_swc(std::string(inputs.morphology), inputs.morphology_name, inputs.warn);
+  const Swc swc = inputs.morphology();
   Morphology tree = reconstructed_tree(swc, inputs.morphology_name);
   inputs.note(fmt::format(
       "{} has {} points and {:.3f} um of edges, {:.3f} um of them in neurites. It gives {}.",
@@ -162,12 +162,8 @@ class Pyramidal final : public Model {
     });
   }
 
-  [[nodiscard]] std::size_t point_to_draw(const Table& table) const override {
-    return row_to_draw(table);
-  }
-
-  [[nodiscard]] std::optional<Figure> figure(const Trial& shown, const Table& table,
-                                             const Poll& poll) const override {
+  [[nodiscard]] std::optional<Dendrites> dendrites(const Trial& shown,
+                                                   const Poll& poll) const override {
     if (!rule_.reads_voltage) return std::nullopt;
     const Neuron neuron(morphology_, shown.point->cell);
     const std::vector<Site> sites = drawn_sites(neuron.compartments);
@@ -175,8 +171,12 @@ class Pyramidal final : public Model {
     synapses.reserve(sites.size());
     for (const Site& site : sites) synapses.push_back({shown, site});
     const std::vector<double> dw = weights(neuron, synapses, heights_at(neuron, sites, poll), poll);
-    return tree_figure(morphology_, neuron.compartments, dw, table,
-                       shown.point->cell["distance_um"]);
+    const auto on_trunk = [this](double um) {
+      const auto [x, y] = morphology_.on_trunk(um);
+      return std::pair(x, y);
+    };
+    return Dendrites{coloured_tree(morphology_, neuron.compartments, dw), on_trunk,
+                     shown.point->cell["distance_um"]};
   }
 
  private:

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "io/swc.hpp"
+#include "cells/ca1/swc.hpp"
 
 namespace hebbline::ca1 {
 

@@ -4,7 +4,6 @@
 #include "cells/ping/block.hpp"
 #include "core/fail.hpp"
 #include "core/moments.hpp"
-#include "plot/table_figure.hpp"
 
 namespace hebbline {
 namespace ping {
@@ -162,13 +161,11 @@ class Ping final : public Model {
   }
 
   /// The paper's maps show the score.
-  [[nodiscard]] std::optional<Figure> figure(const Trial& /*first*/, const Table& table,
-                                             const Poll& /*poll*/) const override {
+  [[nodiscard]] std::string measure_to_draw(const Table& table) const override {
     const auto is_axis = [](const Column& key) {
       return key.is_key && key.kind != Column::Kind::text;
     };
-    if (std::count_if(table.columns.begin(), table.columns.end(), is_axis) < 2) return std::nullopt;
-    return sweep_figure(table, "score");
+    return std::count_if(table.columns.begin(), table.columns.end(), is_axis) < 2 ? "dw" : "score";
   }
 
  private:

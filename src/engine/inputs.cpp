@@ -1,0 +1,79 @@
+#include "engine/inputs.hpp"
+
+#include <filesystem>
+
+#include "core/fail.hpp"
+#include "core/text.hpp"
+#include "engine/choices.hpp"
+
+namespace hebbline {
+
+const Readers& Inputs::readers_for(const std::string& name) const {
+  if (readers_ == nullptr) fail("{} is a file, and the engine alone reads none.", quote(name));
+  return *readers_;
+}
+
+bool Inputs::names_recording(const std::string& name) const {
+  return experiment_.recordings.contains(name) ||
+         (readers_ != nullptr && readers_->exists(path(name)));
+}
+
+ChosenRule Inputs::rule(const std::string& name) {
+  return readers_for(name).rule(embed(name), name, progress_);
+}
+
+Swc Inputs::morphology(const std::string& name) {
+  return readers_for(name).morphology(embed(name), name, progress_);
+}
+
+std::string Inputs::path(const std::string& name) const {
+  return (std::filesystem::path(experiment_.directory) / name).string();
+}
+
+const std::string& Inputs::embed(const std::string& name) {
+  auto& files = experiment_.files;
+  if (!files.contains(name)) files.emplace(name, readers_for(name).bytes(path(name)));
+  return files.at(name);
+}
+
+std::shared_ptr<const Recording> Inputs::recording(const std::string& name) {
+  if (experiment_.recordings.contains(name)) return experiment_.recordings.at(name);
+  if (!read_.contains(name)) {
+    ReadOptions options{.time_unit = options_.text("time_unit"),
+                        .variable = options_.text("variable"),
+                        .layout = options_.text("layout"),
+                        .time_column = options_.text("time_column"),
+                        .unit_column = options_.text("unit_column")};
+    if (options_.has("sample_rate")) options.sample_rate_hz = options_.number("sample_rate");
+    read_.emplace(name,
+                  std::make_shared<const Recording>(readers_for(name).spikes(path(name), options)));
+    for (const std::string& remark : read_.at(name)->notes) progress_.note(remark);
+  }
+  return read_.at(name);
+}
+
+const Unit& Inputs::unit(const std::string& name) {
+  // Both file names and unit ids may hold colons, so take the longest name that exists.
+  std::size_t colon = name.size();
+  while (colon != std::string::npos && !names_recording(name.substr(0, colon))) {
+    colon = colon > 1 ? name.rfind(':', colon - 1) : std::string::npos;
+  }
+  const std::string file = name.substr(0, colon);
+  const std::vector<Unit>& units = recording(file)->units;
+  const bool is_picked = colon < name.size();
+  if (!is_picked && units.size() == 1) return units.front();
+  if (units.empty()) fail("{} holds no units. Check that it is the right file.", quote(file));
+  if (!is_picked) {
+    fail("{} holds {} units. Pick one, as in {}; 'hebbline inspect' lists them.", quote(file),
+         units.size(), quote(file + ":" + units.front().id));
+  }
+  const std::string id = name.substr(colon + 1);
+  std::vector<std::string> ids;
+  for (const Unit& unit : units) {
+    if (unit.id == id) return unit;
+    ids.push_back(unit.id);
+  }
+  fail("{} has no unit {}. {}", quote(file), quote(id), suggest(id, ids));
+}
+
+}  // namespace hebbline

@@ -1,0 +1,96 @@
+#include "formats/text/heading.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "core/text.hpp"
+
+namespace hebbline {
+namespace {
+
+struct Spellings {
+  std::string_view unit;
+  double milliseconds;
+  std::string_view words;
+};
+
+constexpr std::array kUnits{
+    Spellings{"h", 3.6e6, "hour hours"},
+    Spellings{"min", 6e4, "min minute minutes"},
+    Spellings{"s", 1e3, "s sec secs second seconds"},
+    Spellings{"ms", 1, "ms msec msecs millisec millisecond milliseconds"},
+    Spellings{"us", 1e-3, "us \u00B5s \u03BCs usec usecs \u00B5sec microsecond microseconds"},
+    Spellings{"ns", 1e-6, "ns nsec nanosecond nanoseconds"},
+    Spellings{"samples", 0, "sample samples ticks"},
+    Spellings{"hz", 0, "hz"},
+    Spellings{"%", 0, "% pct percent"},
+};
+
+constexpr std::string_view kBreaks = " \t_-./,:";
+
+bool is_upper(char letter) { return letter >= 'A' && letter <= 'Z'; }
+bool is_lower(char letter) { return letter >= 'a' && letter <= 'z'; }
+
+/// Words end at punctuation, and where camel case starts a new one.
+std::vector<std::string_view> words_of_title(std::string_view text) {
+  std::vector<std::string_view> pieces;
+  std::size_t start = 0;
+  for (std::size_t i = 0; i <= text.size(); ++i) {
+    const bool is_break = i == text.size() || kBreaks.find(text[i]) != std::string_view::npos;
+    if (!is_break && !(i > 0 && is_upper(text[i]) && is_lower(text[i - 1]))) continue;
+    if (i > start) pieces.push_back(text.substr(start, i - start));
+    start = is_break ? i + 1 : i;
+  }
+  return pieces;
+}
+
+}  // namespace
+
+bool Heading::is_index() const {
+  return text.empty() || name.starts_with("unnamed") || name == "index" || name == "row";
+}
+
+bool Heading::has_time_unit() const { return unit == "samples" || milliseconds_in(unit); }
+
+std::string_view unit_named(std::string_view word) {
+  const std::string lower = lower_case(trim(word));
+  for (const Spellings& spellings : kUnits) {
+    const auto known = words(spellings.words);
+    if (std::find(known.begin(), known.end(), lower) != known.end()) return spellings.unit;
+  }
+  return {};
+}
+
+std::optional<double> milliseconds_in(std::string_view unit) {
+  for (const Spellings& spellings : kUnits) {
+    if (spellings.unit == unit && spellings.milliseconds > 0) return spellings.milliseconds;
+  }
+  return std::nullopt;
+}
+
+Heading parse_heading(std::string_view text) {
+  text = trim(text);
+  Heading heading{.text = std::string(text)};
+  if (text.ends_with(':')) text.remove_suffix(1);
+  const std::size_t bracket = text.find_last_of("([");
+  if (bracket != std::string_view::npos && (text.ends_with(')') || text.ends_with(']'))) {
+    std::string_view inside = trim(text.substr(bracket + 1, text.size() - bracket - 2));
+    if (inside.starts_with("in ")) inside.remove_prefix(3);
+    heading.unit = unit_named(inside).empty() ? lower_case(inside) : unit_named(inside);
+    text = trim(text.substr(0, bracket));
+  }
+  std::vector<std::string_view> pieces = words_of_title(text);
+  if (heading.unit.empty() && !pieces.empty() && !unit_named(pieces.back()).empty()) {
+    heading.unit = unit_named(pieces.back());
+    pieces.pop_back();
+    if (!pieces.empty() && lower_case(pieces.back()) == "in") pieces.pop_back();
+    text = pieces.empty() ? std::string_view() : text.substr(0, pieces.back().end() - text.begin());
+  }
+  heading.stem = text;
+  for (const std::string_view piece : pieces) {
+    heading.name += (heading.name.empty() ? "" : "_") + lower_case(piece);
+  }
+  return heading;
+}
+
+}  // namespace hebbline
