@@ -58,7 +58,7 @@ nb::object axis_of(const Axis& axis) {
 }
 
 nb::object series_of(Series& series) {
-  constexpr std::array kStyles{"line", "steps", "points", "bars", "raster"};
+  constexpr std::array kStyles{"line", "steps", "points", "bars", "raster", "histogram"};
   return dict_of({{"label", to_python(series.label)},
                   {"style", nb::str(kStyles.at(static_cast<std::size_t>(series.style)))},
                   {"x", to_python(std::move(series.x))},
