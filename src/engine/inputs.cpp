@@ -26,6 +26,16 @@ Swc Inputs::morphology(const std::string& name) {
   return readers_for(name).morphology(embed(name), name, progress_);
 }
 
+std::vector<TimeSpan> Inputs::epochs(const std::string& name) {
+  const Readers& readers = readers_for(name);
+  auto& files = experiment_.files;
+  if (!files.contains(name)) files.emplace(name, readers.epochs_text(path(name)));
+  std::vector<std::string> notes;
+  std::vector<TimeSpan> rows = readers.epochs(files.at(name), name, notes);
+  for (const std::string& note : notes) progress_.note(note);
+  return rows;
+}
+
 std::string Inputs::path(const std::string& name) const {
   return (std::filesystem::path(experiment_.directory) / name).string();
 }
@@ -48,6 +58,7 @@ std::shared_ptr<const Recording> Inputs::recording(const std::string& name) {
     read_.emplace(name,
                   std::make_shared<const Recording>(readers_for(name).spikes(path(name), options)));
     for (const std::string& remark : read_.at(name)->notes) progress_.note(remark);
+    for (const std::string& doubt : read_.at(name)->warnings) progress_.warn(doubt);
   }
   return read_.at(name);
 }

@@ -3,6 +3,7 @@
 #include <map>
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "cells/ca1/swc.hpp"
 #include "core/progress.hpp"
@@ -19,6 +20,10 @@ struct Readers {
   Recording (*spikes)(const std::string& path, const ReadOptions& options);
   ChosenRule (*rule)(const std::string& bytes, const std::string& name, Progress& progress);
   Swc (*morphology)(std::string bytes, const std::string& name, Progress& progress);
+  /// The text of a table of epochs, which for a large file is an extract.
+  std::string (*epochs_text)(const std::string& path);
+  std::vector<TimeSpan> (*epochs)(std::string text, const std::string& name,
+                                  std::vector<std::string>& notes);
 };
 
 /// What an experiment names: held by the experiment itself, or else read once.
@@ -36,7 +41,9 @@ class Inputs {
   const std::string& embed(const std::string& name);
   ChosenRule rule(const std::string& name);
   Swc morphology(const std::string& name);
-  /// The reader's notes go to the user.
+  /// At least one, in the order of the table or NWB file. They stay in the experiment, too.
+  std::vector<TimeSpan> epochs(const std::string& name);
+  /// The reader's notes and warnings go to the user.
   std::shared_ptr<const Recording> recording(const std::string& name);
   /// The spikes of "FILE" if it has one unit, or of "FILE:UNIT".
   const Unit& unit(const std::string& name);

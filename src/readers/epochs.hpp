@@ -3,13 +3,11 @@
 #include <string>
 #include <vector>
 
+#include "hebbline/recording.hpp"
+
 namespace hebbline {
 
-struct EpochRow {
-  double start_ms, stop_ms;
-  /// Empty if the row has none.
-  std::string label;
-};
+using EpochRow = TimeSpan;
 
 /// Reads a table of start, stop and an optional label. `name` is for messages, and what had to be
 /// assumed is added to `notes`. Throws InputError if there is no row or a bad one.

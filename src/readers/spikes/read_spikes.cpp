@@ -74,15 +74,16 @@ Recording read_any(const Source& source) {
 void note_impossible_rates(Recording& recording, const std::string& name) {
   constexpr std::size_t kEnoughSpikes = 100;
   constexpr double kFastestHz = 999;
-  for (const auto& [id, times_ms, label, region, is_noise] : recording.units) {
-    if (times_ms.size() < kEnoughSpikes || is_noise) continue;
+  for (const Unit& unit : recording.units) {
+    const std::vector<double>& times_ms = unit.times_ms;
+    if (times_ms.size() < kEnoughSpikes || unit.is_noise) continue;
     const double hz =
         1000 * static_cast<double>(times_ms.size() - 1) / (times_ms.back() - times_ms.front());
     if (hz < kFastestHz) continue;
     recording.notes.push_back(
         fmt::format("{}: unit {} fires at {:.0f} Hz. Check the time unit, and that the file holds "
                     "spike times and not a sampled signal.",
-                    quote(name), quote(id), hz));
+                    quote(name), quote(unit.id), hz));
     return;
   }
 }
