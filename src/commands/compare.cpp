@@ -43,7 +43,7 @@ struct FoldFit {
   std::optional<std::size_t> fold;
 };
 
-double finite_or_missing(double value) { return std::isfinite(value) ? value : kMissing; }
+double finite_score(double value) { return std::isfinite(value) ? value : kMissing; }
 
 double weighted_mean(const Observations& data) {
   double sum = 0;
@@ -185,7 +185,7 @@ class Comparison {
       table.count("rank", rank + 1);
       for (std::size_t other = 0; sets_.size() > 1 && other < sets_.size(); ++other) {
         table.number("error_on_" + sets_[other].name,
-                     finite_or_missing(observations_[other].error(entries[rank].dw[other])));
+                     finite_score(observations_[other].error(entries[rank].dw[other])));
       }
     }
     return std::move(table).finish();
@@ -206,12 +206,12 @@ class Comparison {
     table.key("rule", entry.label);
     table.key("data", sets_[set].name);
     table.count("free", entry.free);
-    table.number("error", finite_or_missing(observations_[set].error(entry.dw[set])));
-    table.number("cv_error", finite_or_missing(entry.cv_error()));
-    table.number("cv_error_sem", finite_or_missing(losses.sem()));
-    table.number("aic", finite_or_missing(aic(observations_[set], entry.dw[set], entry.free)));
-    table.number("behind", finite_or_missing(behind.mean()));
-    table.number("behind_sem", finite_or_missing(behind.sem()));
+    table.number("error", finite_score(observations_[set].error(entry.dw[set])));
+    table.number("cv_error", finite_score(entry.cv_error()));
+    table.number("cv_error_sem", finite_score(losses.sem()));
+    table.number("aic", finite_score(aic(observations_[set], entry.dw[set], entry.free)));
+    table.number("behind", finite_score(behind.mean()));
+    table.number("behind_sem", finite_score(behind.sem()));
   }
 
   [[nodiscard]] Panel panel(const DataSet& data) const {

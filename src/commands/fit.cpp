@@ -33,7 +33,7 @@ struct Fit {
   std::vector<Estimate> estimates;
 };
 
-std::string flags_of(double place, const Interval& interval) {
+std::string flags_of(double place, const ProfileInterval& interval) {
   constexpr double kNear = 1e-4;
   std::vector<std::string> flags;
   if (place < kNear || place > 1 - kNear) flags.emplace_back("at_bound");
@@ -52,7 +52,7 @@ Fit fit(Session& session, const SearchSpace& space, const Observations& observat
         "{} gives no finite result on these data. Check its values and the ranges searched.",
         space.rule.shown());
   }
-  const std::vector<Interval> intervals = profile(session, space, observations, found);
+  const std::vector<ProfileInterval> intervals = profile(session, space, observations, found);
   Values values = settle(session, space, observations, found.best);
   Fit made{&space, std::move(values), std::move(found.best), {}};
   for (std::size_t axis = 0; axis < space.free.size(); ++axis) {

@@ -12,7 +12,7 @@
 namespace hebbline {
 namespace {
 
-constexpr std::string_view kExamples = R"(  The theta peak of balanced STDP:
+constexpr std::string_view kSusceptibilityExamples = R"(  The theta peak of balanced STDP:
     hebbline susceptibility --rule pair:vc23 --plot pair.png
   How the firing rate moves the best phase:
     hebbline susceptibility --rule cd:sc23 --sweep rate_hz=5,20,40 --plot cd.png
@@ -181,7 +181,7 @@ Command susceptibility_command() {
   return {
       .name = "susceptibility",
       .summary = "Map the weight change over the frequency and phase of oscillating rates",
-      .examples = kExamples,
+      .examples = kSusceptibilityExamples,
       .takes = {.rules = true, .settings = true, .sweeps = true},
       .options = {{"simulate", Option::Kind::flag, "", "Simulate even where the mean is exact"}},
       .run = run_susceptibility,

@@ -80,7 +80,7 @@ class Profiler {
       : objective_(objective), lowest_(best), floor_(best.cost), rise_(rise) {}
 
   /// Each walk starts from the furthest known place inside, so that other valleys count too.
-  std::vector<Interval> walk(std::span<const Candidate> known) {
+  std::vector<ProfileInterval> walk(std::span<const Candidate> known) {
     constexpr int kMostRounds = 40;
     for (std::size_t axis = 0; axis < objective_.dimensions(); ++axis) {
       for (const double bound : {0.0, 1.0}) {
@@ -95,7 +95,7 @@ class Profiler {
       }
     }
     for (int round = 0; round < kMostRounds; ++round) advance();
-    std::vector<Interval> intervals;
+    std::vector<ProfileInterval> intervals;
     for (std::size_t k = 0; k < scouts_.size(); k += 2) {
       intervals.push_back({scouts_[k].end(), scouts_[k + 1].end()});
     }
@@ -149,15 +149,15 @@ Allowance::Allowance(const Observations& observations, double lowest_cost, std::
   rise = std::max(factor * lowest_cost / static_cast<double>(degrees), 1e-20);
 }
 
-std::vector<Interval> profile(Session& session, const SearchSpace& space,
-                              const Observations& observations, Found& found) {
+std::vector<ProfileInterval> profile(Session& session, const SearchSpace& space,
+                                     const Observations& observations, Found& found) {
   constexpr int kMostRestarts = 3;
   Objective objective(session, space, observations, Objective::Accuracy::full);
   for (int restarts = 0;; ++restarts) {
     const double rise = Allowance(observations, found.best.cost, space.free.size()).rise;
     if (std::isinf(rise)) return {space.free.size(), {0, 1}};
     Profiler profiler(objective, found.best, rise);
-    std::vector<Interval> intervals = profiler.walk(found.others);
+    std::vector<ProfileInterval> intervals = profiler.walk(found.others);
     const double gain = found.best.cost - profiler.lowest().cost;
     if (gain < 1e-3 * rise || restarts == kMostRestarts) return intervals;
     found.best = refine(objective, profiler.lowest().place);

@@ -5,7 +5,7 @@
 namespace hebbline {
 
 /// The places along one axis at which the other parameters can still fit the data.
-struct Interval {
+struct ProfileInterval {
   double low;
   double high;
 };
@@ -21,7 +21,7 @@ struct Allowance {
 
 /// Profile-likelihood intervals, which unlike those from the curvature hold at bounds and along
 /// bent valleys. Replaces `found.best` if the walk comes upon a better place.
-std::vector<Interval> profile(Session& session, const SearchSpace& space,
-                              const Observations& observations, Found& found);
+std::vector<ProfileInterval> profile(Session& session, const SearchSpace& space,
+                                     const Observations& observations, Found& found);
 
 }  // namespace hebbline
