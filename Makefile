@@ -4,6 +4,7 @@
 # make lint   check format, static analysis and types
 # make sanitize   run the tests under the address and undefined-behaviour sanitizers
 # make bench  time every workload beside its peers; BENCH="W1 --peer Numba" picks some
+# make validate  run the statistical checks in validation/, which are too slow for every change
 # make crosscheck  compare weights with those of NEST and Brian2
 # make figures  redraw docs/figures and rewrite the scorecard and the leaderboard
 # make fuzz   fuzz every parser for FUZZ_SECONDS (30) each
@@ -25,9 +26,9 @@ with_python := -DHEBBLINE_PYTHON=ON -DPython_EXECUTABLE="$(abspath $(VENV))/bin/
 # With the compiler and flags of build/release, pip's builds find the library in ccache.
 like_release := CXX="$${CXX:-c++}" CMAKE_ARGS="$(CMAKE_FLAGS)" CMAKE_BUILD_PARALLEL_LEVEL=$(JOBS)
 cpp_folders := $(wildcard bench cli examples include python src tests)
-typed_python = $(shell find $(wildcard bench examples python scripts) -name '*.py' -o -name '*.pyi')
+typed_python = $(shell find $(wildcard bench examples python scripts validation) -name '*.py' -o -name '*.pyi')
 
-.PHONY: build demo test lint sanitize bench crosscheck figures fuzz wheel check-installation format clean
+.PHONY: build demo test lint sanitize validate bench crosscheck figures fuzz wheel check-installation format clean
 .NOTPARALLEL:
 
 build:
@@ -50,7 +51,8 @@ demo: build
 test: $(VENV)/.requirements
 	$(install) build draw mpi test
 	$(configure) -DHEBBLINE_TESTS=ON $(with_python)
-	$(compile) --target all unit_tests
+	$(compile) --target all engine_tests unit_tests
+	build/release/engine_tests --gtest_brief=1
 	build/release/unit_tests --gtest_brief=1
 	$(pytest) tests
 
@@ -66,10 +68,17 @@ lint: $(VENV)/.requirements
 sanitize: $(VENV)/.requirements
 	$(install) build draw mpi test
 	cmake --preset sanitize --log-level=WARNING -DHEBBLINE_TESTS=ON
-	cmake --build --preset sanitize --parallel $(JOBS) --target all unit_tests
+	cmake --build --preset sanitize --parallel $(JOBS) --target all engine_tests unit_tests
+	build/sanitize/engine_tests --gtest_brief=1
 	build/sanitize/unit_tests --gtest_brief=1
 	HEBBLINE_BINARY=$(CURDIR)/build/sanitize/hebbline ASAN_OPTIONS=exitcode=70 UBSAN_OPTIONS=exitcode=70 \
 	  $(pytest) -m 'not unsanitized' tests/cli
+
+validate: build $(VENV)/.requirements
+	@failed=; for script in $(filter-out validation/_%,$(wildcard validation/*.py)); do \
+	  echo "== $$script"; \
+	  HEBBLINE_BINARY=$(CURDIR)/$(HEBBLINE) $(VENV)/bin/python $$script || failed="$$failed $$script"; \
+	done; test -z "$$failed" || { echo "Failed:$$failed"; exit 1; }
 
 bench: build
 	$(install) python bench

@@ -1,10 +1,12 @@
-# Builds the files of some folders into a target, for embedded_files() of src/core/embedded.hpp.
+# Builds the files of some folders into a source, for embedded_files() of src/core/embedded.hpp.
 # At build time this same file runs as a script, and writes the source.
 
 if(NOT CMAKE_SCRIPT_MODE_FILE)
-  function(hebbline_embed target)
+  function(hebbline_embed result)
     list(TRANSFORM ARGN APPEND "/*" OUTPUT_VARIABLE patterns)
     file(GLOB_RECURSE files RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS ${patterns})
+    list(FILTER files EXCLUDE REGEX "\\.[ch]pp$|/\\.")
+    list(SORT files)
     set(source ${CMAKE_CURRENT_BINARY_DIR}/embedded.cpp)
     add_custom_command(OUTPUT ${source}
       COMMAND ${CMAKE_COMMAND} "-Dfiles=${files}" -Dsource=${source}
@@ -12,7 +14,7 @@ if(NOT CMAKE_SCRIPT_MODE_FILE)
       WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
       DEPENDS ${files} ${CMAKE_CURRENT_FUNCTION_LIST_FILE}
       VERBATIM)
-    target_sources(${target} PRIVATE ${source})
+    set(${result} ${source} PARENT_SCOPE)
     set_source_files_properties(${source} PROPERTIES COMPILE_OPTIONS -Wno-overlength-strings)
   endfunction()
   return()

@@ -2,11 +2,11 @@
 # links what it was built with.
 
 include(CMakeFindDependencyMacro)
-find_dependency(FastFloat)
 find_dependency(fmt)
-find_dependency(nlohmann_json)
+find_dependency(Iconv)
 find_dependency(pugixml)
 find_dependency(TBB)
+find_dependency(Threads)
 find_dependency(tomlplusplus)
 find_dependency(ZLIB)
 

@@ -14,32 +14,38 @@ endif()
 # Checking every reference in code so deeply inlined would take minutes to compile.
 set(HEBBLINE_KERNEL_FLAGS "" CACHE STRING "Further flags for kernels, as under the sanitizers")
 
-function(hebbline_add_kernels target)
-  set(wide_sets "")
-  if(HEBBLINE_WIDE_KERNELS AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64"
-     AND CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
-    set(wide_sets avx2 avx512)
-    target_compile_definitions(hebbline_internal INTERFACE HEBBLINE_X86_KERNELS)
+set(instruction_sets baseline)
+if(HEBBLINE_WIDE_KERNELS AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64"
+   AND CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
+  list(APPEND instruction_sets avx2 avx512)
+  target_compile_definitions(hebbline_internal INTERFACE HEBBLINE_X86_KERNELS)
+endif()
+
+# Compiles files as the targets NAME_baseline and so on, and appends the objects to the list `into`.
+function(hebbline_add_kernels into name)
+  if(NOT ARGN)
+    return()
   endif()
-
-  foreach(isa baseline ${wide_sets})
-    add_library(kernels_${isa} OBJECT ${ARGN})
-    hebbline_unite(kernels_${isa} ${ARGN})
-    target_link_libraries(kernels_${isa} PRIVATE hebbline_internal xsimd)
-    target_compile_definitions(kernels_${isa} PRIVATE HEBBLINE_ISA=${isa})
-    target_compile_options(kernels_${isa} PRIVATE
+  foreach(isa ${instruction_sets})
+    set(target ${name}_${isa})
+    set(compiled "")
+    hebbline_add_objects(compiled ${target} ${ARGN})
+    target_link_libraries(${target} PRIVATE xsimd)
+    target_compile_definitions(${target} PRIVATE HEBBLINE_ISA=${isa})
+    target_compile_options(${target} PRIVATE
       ${${isa}_flags} ${HEBBLINE_KERNEL_FLAGS} $<$<CXX_COMPILER_ID:GNU>:-fno-gnu-unique>)
-  endforeach()
-  target_sources(${target} PRIVATE $<TARGET_OBJECTS:kernels_baseline>)
-
-  foreach(isa ${wide_sets})
+    if(isa STREQUAL baseline)
+      list(APPEND ${into} ${compiled})
+      continue()
+    endif()
     string(LENGTH ${isa} length)
-    set(sealed ${CMAKE_CURRENT_BINARY_DIR}/kernels_${isa}.o)
+    set(sealed ${CMAKE_CURRENT_BINARY_DIR}/${target}.o)
     add_custom_command(OUTPUT ${sealed}
-      COMMAND ${CMAKE_LINKER} -r --force-group-allocation -o ${sealed} $<TARGET_OBJECTS:kernels_${isa}>
+      COMMAND ${CMAKE_LINKER} -r --force-group-allocation -o ${sealed} ${compiled}
       COMMAND ${CMAKE_OBJCOPY} --wildcard --keep-global-symbol=_ZN8hebbline${length}${isa}* ${sealed}
-      DEPENDS kernels_${isa} $<TARGET_OBJECTS:kernels_${isa}>
+      DEPENDS ${target} ${compiled}
       COMMAND_EXPAND_LISTS VERBATIM)
-    target_sources(${target} PRIVATE ${sealed})
+    list(APPEND ${into} ${sealed})
   endforeach()
+  return(PROPAGATE ${into})
 endfunction()

@@ -147,7 +147,7 @@ class Pairs {
         1.0, std::min(std::max(kPartNs / unit_ns, fewest), kMostRowsInPart / (posts * bins))));
     const std::size_t blocks = std::max<std::size_t>(surrogates_ / block_size(), 1);
     const std::size_t for_sharers =
-        std::min(pieces_of(session_.output.sharers(), blocks), pre.size());
+        std::min<std::size_t>(pieces_of(session_.output.sharers(), blocks), pre.size());
     // An even number, since with few groups an odd one leaves every second thread idle at the end.
     const std::size_t needed = pieces_of(pre.size(), size);
     const std::size_t even = needed > 1 ? std::min(needed + needed % 2, pre.size()) : needed;

@@ -11,7 +11,7 @@ struct EmbeddedFile {
   std::string_view bytes;
 };
 
-/// The files of data/ and papers/, sorted by path. cmake/embed.cmake builds them in.
+/// The files of data/, papers/, web/ and src/rules/forms/, sorted by path. See cmake/embed.cmake.
 std::span<const EmbeddedFile> embedded_files();
 
 }  // namespace hebbline

@@ -37,9 +37,9 @@ HEBBLINE_INLINE Vector whole_power_of_two(Vector n) {
   return as_doubles(as_words(n + Vector(kRounder + 1023)) << 52);
 }
 
-// On x86, min and max return their second argument if either is NaN, so NaN comes through.
+// In this order of arguments, NaN comes through.
 HEBBLINE_INLINE Vector within_exponents(Vector x) {
-  return xsimd::min(Vector(1024), xsimd::max(Vector(-1023), x));
+  return vector_min(Vector(1024), vector_max(Vector(-1023), x));
 }
 
 HEBBLINE_INLINE Vector exp2(Vector x) {

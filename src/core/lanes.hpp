@@ -4,6 +4,7 @@
 // Every operation acts on each lane alone, so a lane's result never depends on its neighbours.
 
 #include <array>
+#include <cstdint>
 #include <xsimd/xsimd.hpp>
 
 #include "core/lane_set.hpp"
@@ -22,8 +23,28 @@ using VectorMask = xsimd::batch_bool<double>;
 using WordVector = xsimd::batch<std::uint64_t>;
 inline constexpr std::size_t kVectorWidth = Vector::size;
 
-HEBBLINE_INLINE WordVector as_words(Vector x) { return xsimd::bitwise_cast<WordVector>(x); }
-HEBBLINE_INLINE Vector as_doubles(WordVector x) { return xsimd::bitwise_cast<Vector>(x); }
+// xsimd::bitwise_cast is spelled differently from one version to the next.
+HEBBLINE_INLINE WordVector as_words(Vector x) {
+  return reinterpret_cast<WordVector::register_type>(x.data);
+}
+HEBBLINE_INLINE Vector as_doubles(WordVector x) {
+  return reinterpret_cast<Vector::register_type>(x.data);
+}
+
+// These give `b` if either is NaN. What xsimd's min and max give depends on version and processor.
+#if defined(__AVX512F__)
+HEBBLINE_INLINE Vector vector_min(Vector a, Vector b) { return _mm512_min_pd(a, b); }
+HEBBLINE_INLINE Vector vector_max(Vector a, Vector b) { return _mm512_max_pd(a, b); }
+#elif defined(__AVX__)
+HEBBLINE_INLINE Vector vector_min(Vector a, Vector b) { return _mm256_min_pd(a, b); }
+HEBBLINE_INLINE Vector vector_max(Vector a, Vector b) { return _mm256_max_pd(a, b); }
+#elif defined(__SSE2__)
+HEBBLINE_INLINE Vector vector_min(Vector a, Vector b) { return _mm_min_pd(a, b); }
+HEBBLINE_INLINE Vector vector_max(Vector a, Vector b) { return _mm_max_pd(a, b); }
+#else
+HEBBLINE_INLINE Vector vector_min(Vector a, Vector b) { return xsimd::select(a < b, a, b); }
+HEBBLINE_INLINE Vector vector_max(Vector a, Vector b) { return xsimd::select(b < a, a, b); }
+#endif
 
 /// a b + c. Use this and not xsimd's fma, which in version 8 is two instructions on AVX-512.
 HEBBLINE_INLINE Vector fused(Vector a, Vector b, Vector c) {
@@ -37,7 +58,7 @@ HEBBLINE_INLINE Vector fused(Vector a, Vector b, Vector c) {
 HEBBLINE_INLINE LaneSet lanes_of(VectorMask mask) {
 #if defined(__AVX512F__)
   return mask.data;
-#elif defined(__AVX2__)
+#elif defined(__AVX__)
   return static_cast<LaneSet>(_mm256_movemask_pd(mask));
 #elif defined(__SSE2__)
   return static_cast<LaneSet>(_mm_movemask_pd(mask));
@@ -148,8 +169,8 @@ struct Lanes {
   HEBBLINE_BINARY(Lanes, operator-, a.v[i] - b.v[i])
   HEBBLINE_BINARY(Lanes, operator*, a.v[i] * b.v[i])
   HEBBLINE_BINARY(Lanes, operator/, a.v[i] / b.v[i])
-  HEBBLINE_BINARY(Lanes, min, xsimd::min(a.v[i], b.v[i]))
-  HEBBLINE_BINARY(Lanes, max, xsimd::max(a.v[i], b.v[i]))
+  HEBBLINE_BINARY(Lanes, min, vector_min(a.v[i], b.v[i]))
+  HEBBLINE_BINARY(Lanes, max, vector_max(a.v[i], b.v[i]))
   HEBBLINE_BINARY(Mask, operator<, a.v[i] < b.v[i])
   HEBBLINE_BINARY(Mask, operator<=, a.v[i] <= b.v[i])
   HEBBLINE_BINARY(Mask, operator>, b.v[i] < a.v[i])

@@ -31,7 +31,8 @@ void in_tasks(const Model& model, std::size_t trials, double cost_ns,
     const std::size_t fair = (trials + threads - 1) / threads;
     const std::size_t quick =
         rounded_up(1 + static_cast<std::size_t>(kTaskNs / cost_ns), model.best_batch());
-    size = std::min(quick, rounded_up(fair, fair > model.best_batch() ? model.best_batch() : 8));
+    size = std::min<std::size_t>(
+        quick, rounded_up(fair, fair > model.best_batch() ? model.best_batch() : 8));
   }
   parallel_for((trials + size - 1) / size, [&](std::size_t index) {
     task(index * size, std::min(size, trials - index * size));
@@ -43,7 +44,9 @@ void with_progress(Session& session, std::size_t trials, double work_per_trial,
                    const std::function<void(const Poll&)>& task) {
   std::atomic<double> left = static_cast<double>(trials);
   task({[&](double done) {
-    if (done != 0) left -= done;
+    // Before version 18, libc++ cannot subtract from an atomic double.
+    for (double seen = left; done != 0 && !left.compare_exchange_weak(seen, seen - done);) {
+    }
     session.progress.advance(work_per_trial * done);
   }});
   session.progress.advance(work_per_trial * left);

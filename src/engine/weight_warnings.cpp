@@ -1,6 +1,6 @@
 #include "engine/weight_warnings.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace hebbline {
 namespace {

@@ -54,7 +54,7 @@ def test_only_the_command_line_prints():
 
 def test_every_package_that_cmake_names_is_installed_by_make():
     cmake = (ROOT / "cmake/dependencies.cmake").read_text()
-    named = set(re.findall(r"^hebbline_need\(\w+ (\S+)\)", cmake, re.MULTILINE))
+    named = set(re.findall(r"^ *hebbline_need\(.* (\S+)\)$", cmake, re.MULTILINE))
     assert named
     assert named <= set((ROOT / "scripts/packages.txt").read_text().split())
 

@@ -9,7 +9,7 @@
 namespace hebbline {
 namespace {
 
-// The kernels of the active instruction set, against Random123 and the standard library.
+// The kernels of the active instruction set, against the scalar stream and the standard library.
 
 TEST(Candidates, FollowTheScalarStream) {
   EXPECT_TRUE(rc::check([](std::uint64_t seed, std::uint64_t trial) {

@@ -1,6 +1,6 @@
 #include "analysis/pairs/figures.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "analysis/pairs/significance.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

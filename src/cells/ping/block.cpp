@@ -1,6 +1,6 @@
 #include "cells/ping/block.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

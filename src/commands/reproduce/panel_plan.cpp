@@ -1,6 +1,6 @@
 #include "commands/reproduce/panel_plan.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -14,7 +14,7 @@ namespace {
 
 using equations::Passage;
 
-constexpr int kVersion = 1;
+constexpr int kEquationsVersion = 1;
 constexpr std::size_t kMostBytes = 256U << 10U;
 constexpr std::size_t kMostParameters = 256;
 constexpr std::string_view kPassages =
@@ -54,7 +54,7 @@ class Reader {
   explicit Reader(equations::Source source) : definition_{std::move(source)} {}
 
   equations::Definition read(const Node& root) && {
-    check_format_version(root, kVersion);
+    check_format_version(root, kEquationsVersion);
     allow_only(root, fmt::format("version title citation parameters start {}", kPassages));
     const std::string& file = definition_.source.name;
     const std::string base = file.substr(file.rfind('/') + 1);

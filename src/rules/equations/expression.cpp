@@ -1,6 +1,6 @@
 #include "rules/equations/expression.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #include "rules/equations/tokens.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
