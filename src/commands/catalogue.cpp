@@ -9,6 +9,7 @@
 #include "core/fail.hpp"
 #include "core/text.hpp"
 #include "engine/choices.hpp"
+#include "formats/text/text_table.hpp"
 #include "inference/data.hpp"
 #include "protocols/protocol.hpp"
 #include "readers/rules/equation_file.hpp"
@@ -158,15 +159,21 @@ std::vector<CatalogueEntry> protocol_entries() {
 
 std::string data_page(const DataSet& data, std::string_view preset) {
   if (!preset.empty()) fail("{} has no presets. Leave out ':{}'.", data.name, preset);
-  Rows rows{{"id", "pre_ms", "post_ms", "repeats", "repeat_hz", "change", "sem"}};
-  for (const Measurement& row : data.rows) {
-    rows.push_back({row.id, format_times(row.pre_ms), format_times(row.post_ms),
-                    format_number(row.repeats), format_number(row.repeat_hz),
-                    format_number(row.change), format_number(row.sem)});
+  const TextTable table(std::string(*built_in_table(data.name)), data.name, {}, ',');
+  Rows rows(1);
+  for (const Heading& heading : table.header()) rows[0].push_back(heading.text);
+  for (TextTable::Row row; table.next(row);) {
+    rows.emplace_back();
+    for (std::size_t k = 0; k < rows[0].size(); ++k) rows.back().emplace_back(row[k]);
   }
-  return fmt::format("{}: {}\n{}\n\nSource of the values\n{}\n{}{}\nMeasurements\n{}", data.name,
-                     data.title, data.citation, data.source, data.caveat,
-                     data.caveat.empty() ? "" : "\n", aligned(rows));
+  return fmt::format(
+      "{}: {}\n{}\n\nPreparation (class {}{})\n{}\n\nSource of the "
+      "values\n{}\n{}{}\nMeasurements\n{}"
+      "\nGrade A: printed in the paper, or the authors' own numbers. B: transcribed or digitised.\n"
+      "C: a lag, a count of repeats or a bin had to be chosen.\n",
+      data.name, data.title, data.citation, data.synapse,
+      data.study == data.name ? "" : "; the same as in " + data.study, data.preparation,
+      data.source, data.caveat, data.caveat.empty() ? "" : "\n", aligned(rows));
 }
 
 std::vector<CatalogueEntry> data_entries() {

@@ -7,37 +7,60 @@
 #include "core/embedded.hpp"
 #include "core/fail.hpp"
 #include "core/text.hpp"
+#include "system/file.hpp"
 
 namespace hebbline {
 namespace {
 
 bool lacks_sem(const Measurement& row) { return std::isnan(row.sem); }
 
-DataSet choose_data_set(Session& session, const std::string& name) {
-  if (!session.experiment.files.contains(name)) {
-    std::vector<std::string> names;
-    for (const DataSet& data : built_in_data()) {
-      if (data.name == name) return data;
-      names.push_back(data.name);
+struct BuiltInTable {
+  std::string name;
+  std::string_view text;
+  /// Whether `--data all` takes it.
+  bool is_classic;
+};
+
+const std::vector<BuiltInTable>& built_in_tables() {
+  static const std::vector<BuiltInTable> all = [] {
+    std::vector<BuiltInTable> tables;
+    for (const auto& [path, bytes] : embedded_files()) {
+      if (!path.starts_with("data/") || !path.ends_with(".csv")) continue;
+      tables.push_back(
+          {std::filesystem::path(path).stem().string(), bytes, !path.starts_with("data/studies/")});
     }
-    std::error_code ignored;
-    if (name.find_first_of("./") == std::string::npos &&
-        !std::filesystem::exists(session.inputs.path(name), ignored)) {
+    std::sort(tables.begin(), tables.end(), [](auto& a, auto& b) { return a.name < b.name; });
+    return tables;
+  }();
+  return all;
+}
+
+DataSet read_named_data(Inputs& inputs, const Experiment& experiment, const std::string& name,
+                        const RowChoice& choice) {
+  if (!experiment.files.contains(name)) {
+    if (const auto text = built_in_table(name)) {
+      return parse_data_set(std::string(*text), name, choice);
+    }
+    if (name.find_first_of("./") == std::string::npos && !file_exists(inputs.path(name))) {
+      std::vector<std::string> names;
+      for (const BuiltInTable& table : built_in_tables()) names.push_back(table.name);
       fail("there is no data set or file {}. {}", quote(name), suggest(name, names));
     }
   }
-  return parse_data_set(session.inputs.embed(name), name);
+  return parse_data_set(inputs.embed(name), name, choice);
 }
 
-void tell_of(const DataSet& data, Session& session) {
-  for (const std::string& note : data.notes) session.progress.note(note);
-  for (const std::string& warning : data.warnings) session.progress.warn(warning);
-  if (!data.caveat.empty())
-    session.progress.note(fmt::format("{}: {}", quote(data.name), data.caveat));
+void tell_of(const DataSet& data, Progress& progress) {
+  for (const std::string& note : data.notes) progress.note(note);
+  for (const std::string& warning : data.warnings) progress.warn(warning);
+  if (!data.caveat.empty()) progress.note(fmt::format("{}: {}", quote(data.name), data.caveat));
+}
+
+void warn_if_unweighted(const DataSet& data, Progress& progress) {
   const auto without = std::find_if(data.rows.begin(), data.rows.end(), lacks_sem);
   if (without == data.rows.end()) return;
   const bool has_none = std::all_of(data.rows.begin(), data.rows.end(), lacks_sem);
-  session.progress.warn(fmt::format(
+  progress.warn(fmt::format(
       "{}{} has no sem, so the fit is unweighted and its error is the mean squared difference.",
       quote(data.name), has_none ? "" : fmt::format(", line {},", without->line)));
 }
@@ -47,13 +70,19 @@ void tell_of(const DataSet& data, Session& session) {
 std::span<const DataSet> built_in_data() {
   static const std::vector<DataSet> all = [] {
     std::vector<DataSet> sets;
-    for (const auto& [path, bytes] : embedded_files()) {
-      if (!path.starts_with("data/") || !path.ends_with(".csv")) continue;
-      sets.push_back(parse_data_set(std::string(bytes), std::filesystem::path(path).stem()));
+    for (const BuiltInTable& table : built_in_tables()) {
+      sets.push_back(parse_data_set(std::string(table.text), table.name));
     }
     return sets;
   }();
   return all;
+}
+
+std::optional<std::string_view> built_in_table(std::string_view name) {
+  for (const BuiltInTable& table : built_in_tables()) {
+    if (table.name == name) return table.text;
+  }
+  return std::nullopt;
 }
 
 Option data_option() {
@@ -64,37 +93,76 @@ Option data_option() {
           .is_repeatable = true};
 }
 
-std::vector<DataSet> choose_data(Session& session) {
-  std::vector<DataSet> sets;
+std::vector<Option> with_data_options(std::vector<Option> options) {
+  options.insert(options.begin(), {data_option(),
+                                   {.name = "where",
+                                    .kind = Option::Kind::text,
+                                    .placeholder = "COLUMN=VALUE",
+                                    .help = "Take only these rows of the data",
+                                    .is_repeatable = true}});
+  return options;
+}
+
+std::vector<DataSet> choose_data(Session& session, Inference inference) {
+  std::vector<std::string> names;
   for (const std::string& name : session.options.all("data")) {
-    if (name == "all") {
-      sets.insert(sets.end(), built_in_data().begin(), built_in_data().end());
-    } else {
-      sets.push_back(choose_data_set(session, name));
+    if (name != "all") {
+      names.push_back(name);
+      continue;
+    }
+    for (const BuiltInTable& table : built_in_tables()) {
+      if (table.is_classic) names.push_back(table.name);
     }
   }
-  if (sets.empty()) {
+  if (names.empty()) {
     fail("no data are given. Add --data FILE, or --data NAME from 'hebbline list data'.");
   }
-  for (auto data = sets.begin(); data != sets.end(); ++data) {
-    if (std::any_of(sets.begin(), data, [&](auto& other) { return other.name == data->name; })) {
-      fail("the data set {} is given twice. Give it once.", quote(data->name));
+  const RowChoice choice{.where = session.options.all("where")};
+  std::vector<DataSet> sets;
+  for (const std::string& name : names) {
+    if (std::count(names.begin(), names.end(), name) > 1) {
+      fail("the data set {} is given twice. Give it once.", quote(name));
     }
+    sets.push_back(read_named_data(session.inputs, session.experiment, name, choice));
     // Whatever is refused is refused before any remark is made.
-    static_cast<void>(Observations({&*data, 1}));
+    for (const Measurement& row : sets.back().rows) {
+      static_cast<void>(motif_of(sets.back(), row));
+      if (inference == Inference::least_squares && row.sem < 1e-12) {
+        fail(
+            "{}, line {}: a sem of 0 would outweigh every other row. Give a standard error above "
+            "0, "
+            "or leave it empty.",
+            quote(name), row.line);
+      }
+    }
   }
-  for (const DataSet& data : sets) tell_of(data, session);
+  for (const DataSet& data : sets) {
+    tell_of(data, session.progress);
+    if (inference == Inference::least_squares) warn_if_unweighted(data, session.progress);
+  }
   return sets;
+}
+
+DataSet choose_protocols(Session& session, const std::string& name) {
+  DataSet data =
+      read_named_data(session.inputs, session.experiment, name, {.needs_outcomes = false});
+  for (const Measurement& row : data.rows) static_cast<void>(motif_of(data, row));
+  tell_of(data, session.progress);
+  return data;
+}
+
+Motif motif_of(const DataSet& data, const Measurement& row) {
+  try {
+    return make_motif(row.pre_ms, row.post_ms, row.repeats, row.repeat_hz);
+  } catch (const InputError& error) {
+    fail("{}, line {}: {}", quote(data.name), row.line, error.what());
+  }
 }
 
 Observations::Observations(std::span<const DataSet> sets) {
   for (const DataSet& data : sets) {
     for (const Measurement& row : data.rows) {
-      try {
-        motifs.emplace_back(make_motif(row.pre_ms, row.post_ms, row.repeats, row.repeat_hz));
-      } catch (const InputError& error) {
-        fail("{}, line {}: {}", quote(data.name), row.line, error.what());
-      }
+      motifs.emplace_back(motif_of(data, row));
       change.push_back(row.change);
       weight.push_back(1 / row.sem);
       is_weighted = is_weighted && !lacks_sem(row);

@@ -80,14 +80,15 @@ bool is_known(const Heading& heading) {
 
 class Reader {
  public:
-  Reader(std::string bytes, const std::string& name)
-      : table_(std::move(bytes), name, is_known), data_{.name = name} {}
+  Reader(std::string bytes, const std::string& name, const RowChoice& choice)
+      : table_(std::move(bytes), name, is_known), data_{.name = name}, choice_(choice) {}
 
   DataSet read() && {
     choose_separator();
     read_comments();
     find_columns();
     for (Row row; table_.next(row);) {
+      if (!is_chosen(row)) continue;
       if (data_.rows.size() == kMostRows) {
         fail("{} has more than {} rows, the limit. Average the rows of each protocol.",
              quote(data_.name), kMostRows);
@@ -102,6 +103,17 @@ class Reader {
   }
 
  private:
+  [[nodiscard]] bool is_chosen(const Row& row) const {
+    return std::all_of(choice_.where.begin(), choice_.where.end(), [&](std::string_view condition) {
+      const std::size_t sign = condition.find('=');
+      const auto column = table_.find(parse_heading(condition.substr(0, sign)).name);
+      if (sign == kNowhere || !column) {
+        fail("{}: --where {} names no column.", quote(data_.name), quote(condition));
+      }
+      return row[*column] == trim(condition.substr(sign + 1));
+    });
+  }
+
   /// Remarks and lists of times hold other separators, so the one that splits the header decides.
   void choose_separator() {
     constexpr std::ptrdiff_t kColumnsNeeded = 4;
@@ -114,20 +126,27 @@ class Reader {
   }
 
   void read_comments() {
-    const std::array<std::pair<std::string_view, std::string*>, 4> fields{
+    const std::array<std::pair<std::string_view, std::string*>, 7> fields{
         {{"# title:", &data_.title},
          {"# citation:", &data_.citation},
          {"# source:", &data_.source},
-         {"# caveat:", &data_.caveat}}};
+         {"# caveat:", &data_.caveat},
+         {"# preparation:", &data_.preparation},
+         {"# study:", &data_.study},
+         {"# synapse:", &data_.synapse}}};
     for (const std::string_view line : split(table_.preamble(), '\n')) {
       for (const auto& [mark, text] : fields) {
         if (!line.starts_with(mark)) continue;
         (*text += text->empty() ? "" : "\n") += trim(line.substr(mark.size()));
       }
     }
+    if (data_.study.empty()) data_.study = data_.name;
   }
 
-  [[nodiscard]] const Heading& heading(std::size_t column) const { return table_.header()[column]; }
+  [[nodiscard]] const Heading& heading(std::size_t column) const {
+    static const Heading absent;
+    return column < table_.header().size() ? table_.header()[column] : absent;
+  }
 
   [[nodiscard]] std::optional<std::size_t> find(std::string_view names) const {
     std::optional<std::size_t> found;
@@ -157,7 +176,8 @@ class Reader {
     }
     repeats_ = require(kRepeats, lag_ ? "pairs" : "repeats");
     rate_ = require(kRate, lag_ ? "rate_hz" : "repeat_hz");
-    outcome_ = require(kOutcome, "change");
+    outcome_ = choice_.needs_outcomes ? require(kOutcome, "change")
+                                      : find(kOutcome).value_or(table_.header().size());
     sem_ = find(kSem);
     if (const auto burst = find("burst"); burst && lag_) {
       fail("{}: the short form has no column {}. Give each burst's times under pre_ms and post_ms.",
@@ -259,7 +279,9 @@ class Reader {
   void read_outcome(const Row& row, Measurement& made) {
     const Title title(heading(outcome_));
     const bool has_sign = row[outcome_].ends_with('%');
-    made.change = fraction(row, outcome_, title.is_percent) - (title.is_ratio ? 1 : 0);
+    made.change = row[outcome_].empty() && !choice_.needs_outcomes
+                      ? kMissing
+                      : fraction(row, outcome_, title.is_percent) - (title.is_ratio ? 1 : 0);
     if (!title.states_scale() && !has_sign && (made.change > 5 || made.change < -2)) {
       const std::string_view name = title.is_ratio ? "ratio" : "change";
       fail(
@@ -283,7 +305,7 @@ class Reader {
       }
     }
     made.sem = fraction(row, *sem_, (sem_title.states_scale() ? sem_title : title).is_percent);
-    if (made.sem < 1e-12 || made.sem > 1e12) {
+    if (made.sem < 0 || made.sem > 1e12) {
       refuse(row, *sem_, "Give a standard error above 0, or leave it empty");
     }
   }
@@ -292,14 +314,28 @@ class Reader {
 
   TextTable table_;
   DataSet data_;
+  const RowChoice& choice_;
   std::optional<std::size_t> id_, lag_, sem_;
   std::size_t pre_ = 0, post_ = 0, repeats_ = 0, rate_ = 0, outcome_ = 0;
 };
 
 }  // namespace
 
-DataSet parse_data_set(std::string bytes, const std::string& name) {
-  return Reader(std::move(bytes), name).read();
+DataSet parse_data_set(std::string bytes, const std::string& name, const RowChoice& choice) {
+  return Reader(std::move(bytes), name, choice).read();
+}
+
+std::string format_data_set(const DataSet& data) {
+  std::string text = "id,pre_ms,post_ms,repeats,repeat_hz,change (fraction),sem (fraction)\n";
+  for (const Measurement& row : data.rows) {
+    text += '"';
+    for (const char letter : row.id) text.append(letter == '"' ? 2 : 1, letter);
+    text +=
+        fmt::format("\",{},{},{},{},{},{}\n", format_times(row.pre_ms), format_times(row.post_ms),
+                    format_number(row.repeats), format_number(row.repeat_hz),
+                    format_number(row.change), format_number(row.sem));
+  }
+  return text;
 }
 
 std::string format_times(const std::vector<double>& times_ms) {
