@@ -27,7 +27,8 @@ constexpr std::array kForeign{
             "a spreadsheet (.xlsx, .ods) or a zip archive. In the spreadsheet program, choose "
             "File > Save As > CSV and give that file; unpack an archive"},
     Foreign{"\xD0\xCF\x11\xE0",
-            "an Excel workbook. In Excel, choose File > Save As > CSV and give that file"},
+            "a workbook in Excel's old format (.xls), or one with a password. In Excel, choose "
+            "File > Save As > .xlsx or CSV, without a password, and give that file"},
     Foreign{"\x1F\x8B", "compressed with gzip. Unpack it with gunzip"},
     Foreign{"# Created by Octave", "in the text format of Octave. Save it there with save -v7"},
     Foreign{"%PDF-", "a PDF document. Save the numbers as CSV"},

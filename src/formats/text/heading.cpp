@@ -1,30 +1,11 @@
 #include "formats/text/heading.hpp"
 
-#include <algorithm>
-#include <array>
+#include <vector>
 
 #include "core/text.hpp"
 
 namespace hebbline {
 namespace {
-
-struct Spellings {
-  std::string_view unit;
-  double milliseconds;
-  std::string_view words;
-};
-
-constexpr std::array kUnits{
-    Spellings{"h", 3.6e6, "hour hours"},
-    Spellings{"min", 6e4, "min minute minutes"},
-    Spellings{"s", 1e3, "s sec secs second seconds"},
-    Spellings{"ms", 1, "ms msec msecs millisec millisecond milliseconds"},
-    Spellings{"us", 1e-3, "us \u00B5s \u03BCs usec usecs \u00B5sec microsecond microseconds"},
-    Spellings{"ns", 1e-6, "ns nsec nanosecond nanoseconds"},
-    Spellings{"samples", 0, "sample samples ticks"},
-    Spellings{"hz", 0, "hz"},
-    Spellings{"%", 0, "% pct percent"},
-};
 
 constexpr std::string_view kBreaks = " \t_-./,:";
 
@@ -51,22 +32,6 @@ bool Heading::is_index() const {
 }
 
 bool Heading::has_time_unit() const { return unit == "samples" || milliseconds_in(unit); }
-
-std::string_view unit_named(std::string_view word) {
-  const std::string lower = lower_case(trim(word));
-  for (const Spellings& spellings : kUnits) {
-    const auto known = words(spellings.words);
-    if (std::find(known.begin(), known.end(), lower) != known.end()) return spellings.unit;
-  }
-  return {};
-}
-
-std::optional<double> milliseconds_in(std::string_view unit) {
-  for (const Spellings& spellings : kUnits) {
-    if (spellings.unit == unit && spellings.milliseconds > 0) return spellings.milliseconds;
-  }
-  return std::nullopt;
-}
 
 Heading parse_heading(std::string_view text) {
   text = trim(text);

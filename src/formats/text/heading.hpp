@@ -1,8 +1,9 @@
 #pragma once
 
-#include <optional>
 #include <string>
 #include <string_view>
+
+#include "core/units.hpp"
 
 namespace hebbline {
 
@@ -15,7 +16,7 @@ struct Heading {
   std::string stem = {};
   /// The stem's words in lower case, joined by underscores.
   std::string name = {};
-  /// "h", "min", "s", "ms", "us", "ns", "samples", "hz", "%", or whatever else stood in brackets.
+  /// As unit_named gives it, or whatever else stood in brackets, in lower case.
   std::string unit = {};
 
   /// Whether this is how pandas and R head their row numbers.
@@ -24,11 +25,5 @@ struct Heading {
 };
 
 Heading parse_heading(std::string_view text);
-
-/// The short name of a unit in any usual spelling, such as "ms" for "Milliseconds"; else empty.
-std::string_view unit_named(std::string_view word);
-
-/// The length of a unit of time, given its short name.
-std::optional<double> milliseconds_in(std::string_view unit);
 
 }  // namespace hebbline

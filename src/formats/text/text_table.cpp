@@ -35,7 +35,8 @@ bool is_bare_unit(const Heading& heading) { return heading.name.empty() && !head
 
 bool is_row_of_units(const std::vector<Heading>& row) {
   return std::any_of(row.begin(), row.end(), is_bare_unit) &&
-         std::all_of(row.begin(), row.end(), [](const Heading& h) { return h.name.empty(); });
+         std::all_of(row.begin(), row.end(),
+                     [](auto& h) { return h.name.empty() || h.text == "V"; });
 }
 
 /// Whether a word that blanks set apart belongs to the heading before it: "Time (s)", "Unit ID".
@@ -61,8 +62,17 @@ TextTable::TextTable(std::string bytes, std::string name, Knows knows, char sepa
   set_separator(separator != 0 ? separator : detect_separator(text_));
 }
 
+TextTable::TextTable(SheetText sheet, std::string name, Knows knows)
+    : name_(std::move(name)),
+      text_(valid_utf8(std::move(sheet.text)) + '\n'),
+      knows_(std::move(knows)),
+      is_sheet_(true),
+      marked_rows_(std::move(sheet.marked_rows)) {
+  set_separator('\t');
+}
+
 void TextTable::set_separator(char separator) {
-  separator_ = separator;
+  separator_ = is_sheet_ ? '\t' : separator;
   header_.clear();
   titles_ = first_byte_ = 0;
   first_line_ = 1;
@@ -165,6 +175,20 @@ std::optional<std::string> TextTable::doubt_about_comments() const {
       quote(name_), count, count == 1 ? "" : "s", 2 + std::count(above.begin(), above.end(), '\n'));
 }
 
+std::vector<std::string> TextTable::doubts() const {
+  std::vector<std::string> all;
+  if (auto doubt = doubt_about_comments()) all.push_back(std::move(*doubt));
+  const auto first = std::lower_bound(marked_rows_.begin(), marked_rows_.end(), first_line_);
+  if (const auto count = marked_rows_.end() - first; count > 0) {
+    all.push_back(fmt::format(
+        "{}: row {}{} hidden or struck through, and read like any other. To leave a row out, "
+        "delete "
+        "it.",
+        quote(name_), *first, count == 1 ? " is" : fmt::format(" and {} more are", count - 1)));
+  }
+  return all;
+}
+
 /// `width` is that of the data below.
 std::vector<Heading> TextTable::headings(const Row& row, std::size_t width) const {
   if (row.size() > limits::kUnits) {
@@ -257,6 +281,7 @@ void TextTable::take_row_of_units() {
   bool has_unit = false;
   for (std::size_t column = 0; column < header_.size(); ++column) {
     const Heading cell = parse_heading(row[column]);
+    if (cell.text == "V" && header_[column].unit.empty()) with_units[column].unit = "v";
     if (!is_bare_unit(cell)) continue;
     if (!header_[column].unit.empty() && header_[column].unit != cell.unit) return;
     with_units[column].unit = cell.unit;
@@ -270,7 +295,7 @@ void TextTable::take_row_of_units() {
 void TextTable::find_decimal_mark() {
   constexpr int kClearLead = 100;
   decimal_mark_ = '.';
-  if (text_.find(separator_ == ',' ? '"' : ',', first_byte_) == kNowhere) return;
+  if (is_sheet_ || text_.find(separator_ == ',' ? '"' : ',', first_byte_) == kNowhere) return;
   int lead_of_commas = 0;
   for (Row row; std::abs(lead_of_commas) < kClearLead && next(row);) {
     for (const std::string_view cell : row.cells_) {
@@ -310,13 +335,17 @@ double TextTable::number(const Row& row, std::size_t column) const {
         "points and without thousands separators.",
         where(row), quote(cell));
   }
-  fail("{}: {}{} is not a {}number. Correct it, or start the line with # to leave it out.",
-       where(row), quote(cell), row.size() > 1 ? " in column " + place : "",
-       value ? "finite " : "");
+  if (is_sheet_ && (cell.starts_with('=') || cell.starts_with("of:="))) {
+    fail("{}: the formula in column {} has no stored result. Open the workbook and save it again.",
+         where(row), place);
+  }
+  fail("{}: {}{} is not a {}number. Correct it, or {}.", where(row), quote(cell),
+       row.size() > 1 ? " in column " + place : "", value ? "finite " : "",
+       is_sheet_ ? "delete the row" : "start the line with # to leave it out");
 }
 
 std::string TextTable::where(const Row& row) const {
-  return fmt::format("{}, line {}", quote(name_), row.line());
+  return fmt::format("{}, {} {}", quote(name_), is_sheet_ ? "row" : "line", row.line());
 }
 
 }  // namespace hebbline

@@ -47,7 +47,16 @@ class TextTable {
   /// `name` is for messages. The separator is detected unless given, as in text_dialect.hpp.
   TextTable(std::string bytes, std::string name, Knows knows = {}, char separator = 0);
 
-  /// Starts again with another separator.
+  /// The cells of a workbook's sheet: a line for each row, with tabs and decimal points.
+  struct SheetText {
+    std::string text;
+    /// The rows that are hidden or struck through, counted from 1.
+    std::vector<std::size_t> marked_rows;
+  };
+  TextTable(SheetText sheet, std::string name, Knows knows);
+  [[nodiscard]] bool is_sheet() const { return is_sheet_; }
+
+  /// Starts again with another separator, unless this is a sheet.
   void set_separator(char separator);
   [[nodiscard]] char separator() const { return separator_; }
 
@@ -63,6 +72,8 @@ class TextTable {
 
   /// Says so if lines such as "#1,0.5" may be rows whose first cell starts like a comment.
   [[nodiscard]] std::optional<std::string> doubt_about_comments() const;
+  /// That doubt, and one about rows of a sheet that are read though hidden or struck through.
+  [[nodiscard]] std::vector<std::string> doubts() const;
 
   /// Moves to the next row that has a cell; false at the end.
   bool next(Row& row) const;
@@ -71,7 +82,7 @@ class TextTable {
   [[nodiscard]] std::optional<double> parse(std::string_view cell) const;
   /// A finite number, or an InputError that names the file, the line and the word.
   [[nodiscard]] double number(const Row& row, std::size_t column) const;
-  /// The start of a message about a row: "'a.csv', line 7".
+  /// The start of a message about a row: "'a.csv', line 7", or "'a.xlsx:Cells', row 7".
   [[nodiscard]] std::string where(const Row& row) const;
 
  private:
@@ -88,6 +99,8 @@ class TextTable {
   std::string name_;
   std::string text_;
   Knows knows_;
+  bool is_sheet_ = false;
+  std::vector<std::size_t> marked_rows_;
   char separator_ = 0;
   /// 0 if the table does not show which it uses.
   char decimal_mark_ = 0;

@@ -9,7 +9,7 @@
 #include "core/limits.hpp"
 #include "core/parameter.hpp"
 #include "core/text.hpp"
-#include "formats/text/text_table.hpp"
+#include "formats/workbook/any_table.hpp"
 
 namespace hebbline {
 namespace {
@@ -81,7 +81,9 @@ bool is_known(const Heading& heading) {
 class Reader {
  public:
   Reader(std::string bytes, const std::string& name, const RowChoice& choice)
-      : table_(std::move(bytes), name, is_known), data_{.name = name}, choice_(choice) {}
+      : table_(read_any_table(std::move(bytes), name, is_known)),
+        data_{.name = name},
+        choice_(choice) {}
 
   DataSet read() && {
     choose_separator();
