@@ -10,7 +10,7 @@ namespace hebbline {
 namespace {
 
 constexpr std::string_view kFormat = "hebbline-fitted-rule";
-constexpr int kVersion = 1;
+constexpr int kFittedVersion = 1;
 
 bool is_control(char letter) { return static_cast<unsigned char>(letter) < ' ' || letter == 0x7F; }
 
@@ -60,7 +60,7 @@ std::optional<FittedRule> parse_fitted_rule(const std::string& bytes, const std:
   const Node root = parse_toml(bytes, name);
   const Node* const format = root.find("format");
   if (format == nullptr || format->value != kFormat) return std::nullopt;
-  check_format_version(root, kVersion);
+  check_format_version(root, kFittedVersion);
   root.allow_only(
       std::array<std::string, 6>{"format", "version", "base", "equations", "values", "fit"});
   const Node* const equations = root.find("equations");
@@ -93,7 +93,7 @@ std::string format_members(const Node& table, const std::string& path) {
 std::string format_fitted_rule(const FittedRule& rule) {
   const std::string origin = rule.equations.empty() ? "base = " + toml_text(rule.base)
                                                     : "equations = " + toml_lines(rule.equations);
-  return fmt::format("format = \"{}\"\nversion = {}\n{}\n{}{}", kFormat, kVersion, origin,
+  return fmt::format("format = \"{}\"\nversion = {}\n{}\n{}{}", kFormat, kFittedVersion, origin,
                      format_members(rule.values, "values"), format_members(rule.fit, "fit"));
 }
 
