@@ -2,15 +2,15 @@
 
 #include <fmt/format.h>
 
-#include <csignal>
 #include <cstdio>
 #include <new>
 
-#include "crash.hpp"
+#include "formats/hdf5/hdf5.hpp"
 #include "hebbline/run.hpp"
-#include "interrupt.hpp"
 #include "launcher.hpp"
 #include "subcommand.hpp"
+#include "system/crash.hpp"
+#include "system/interrupt.hpp"
 #include "system/output_file.hpp"
 #include "terminal.hpp"
 
@@ -76,10 +76,8 @@ int status_of(const std::vector<std::string>& typed) {
 }  // namespace
 
 int run_command_line(int argc, char** argv) {
-  // As failed writes, these leave no half-written file behind.
-  std::signal(SIGPIPE, SIG_IGN);
-  std::signal(SIGXFSZ, SIG_IGN);
-  blame_crashes_on_hdf5_input(kBadInput);
+  survive_failed_writes();
+  blame_crashes_on_hdf5_input(kBadInput, hdf5::file_being_read);
   const int status = status_of({argv + (argc > 0 ? 1 : 0), argv + argc});
   leave_job(status);
   return status;

@@ -1,12 +1,12 @@
 #include "mpi.hpp"
 
 #include "core/fail.hpp"
+#include "system/process.hpp"
 
-#ifdef HEBBLINE_MPI_LIBRARY
+#ifdef HEBBLINE_MPI_NAME
 
 #define OMPI_SKIP_MPICXX
 #define MPICH_SKIP_MPICXX
-#include <dlfcn.h>
 #include <mpi.h>
 
 #include <climits>
@@ -15,15 +15,11 @@
 namespace hebbline::cli {
 namespace {
 
-void* load_library() {
-  // MPI's own plugins need its symbols, hence global.
-  void* library = dlopen(HEBBLINE_MPI_LIBRARY, RTLD_LAZY | RTLD_GLOBAL);
-#if OMPI_MAJOR_VERSION >= 3 && OMPI_MAJOR_VERSION <= 5
-  // A compute node may have the library but not the development package.
-  if (library == nullptr) library = dlopen("libmpi.so.40", RTLD_LAZY | RTLD_GLOBAL);
-#endif
+void* load_mpi() {
+  // On another machine, or after `module load`, the library may be elsewhere.
+  void* const library = load_library({HEBBLINE_MPI_PATH, HEBBLINE_MPI_NAME});
   if (library == nullptr) {
-    fail("cannot load MPI: {}. Install it on every node, or use --shard.", dlerror());
+    fail("cannot load MPI: {}. Install it on every node, or use --shard.", library_problem());
   }
   return library;
 }
@@ -71,12 +67,12 @@ class LoadedMpi final : public Mpi {
 
  private:
   [[nodiscard]] void* symbol(const char* name) const {
-    void* const address = dlsym(library_, name);
+    void* const address = find_symbol(library_, name);
     if (address == nullptr) fail("the MPI library has no {}. Build Hebbline again.", name);
     return address;
   }
 
-  void* library_ = load_library();
+  void* library_ = load_mpi();
 #ifdef OPEN_MPI
   // Its constants are addresses in the library.
   MPI_Comm world_ = static_cast<MPI_Comm>(symbol("ompi_mpi_comm_world"));

@@ -7,7 +7,6 @@
 #include "core/text.hpp"
 #include "distribute/dispatcher.hpp"
 #include "engine/session.hpp"
-#include "interrupt.hpp"
 #include "launcher.hpp"
 #include "outputs.hpp"
 #include "plot/gnuplot.hpp"
@@ -16,6 +15,7 @@
 #include "store/shards.hpp"
 #include "subcommand.hpp"
 #include "system/file.hpp"
+#include "system/interrupt.hpp"
 #include "system/output_file.hpp"
 #include "terminal.hpp"
 

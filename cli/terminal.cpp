@@ -1,7 +1,6 @@
 #include "terminal.hpp"
 
 #include <fmt/format.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
@@ -13,6 +12,7 @@
 #include "core/utf8.hpp"
 #include "launcher.hpp"
 #include "system/output_file.hpp"
+#include "system/process.hpp"
 
 namespace hebbline::cli {
 namespace {
@@ -97,15 +97,14 @@ std::string rough_duration(double seconds) {
 
 bool can_redraw_standard_error() {
   const char* const terminal = std::getenv("TERM");
-  return isatty(STDERR_FILENO) != 0 &&
-         (terminal == nullptr || terminal != std::string_view("dumb"));
+  return is_terminal(stderr) && (terminal == nullptr || terminal != std::string_view("dumb"));
 }
 
 }  // namespace
 
 void print(std::string_view text) { write_file(std::string(kStandardOutput), text); }
 
-bool prints_aligned() { return isatty(STDOUT_FILENO) != 0 && !is_under_mpirun(); }
+bool prints_aligned() { return is_terminal(stdout) && !is_under_mpirun(); }
 
 void print_table(const Result& result) {
   if (prints_aligned()) return print_aligned(result.table);

@@ -12,6 +12,7 @@ compiler=(clang++ -std=c++20 -O1 -gline-tables-only -Iinclude -Isrc -DHEBBLINE_I
   "-fsanitize=address,undefined" -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
 # toml++ as the program links it. Its headers alone would assert where the library gives an error.
 compiler+=(-DTOML_HEADER_ONLY=0 -DTOML_SHARED_LIB=1)
+libraries=(-lfmt -lpugixml -ltbb -ltomlplusplus -lz -lzip)
 if ! command -v clang++ >/dev/null; then
   echo "Fuzzing needs clang and libFuzzer. On Debian: apt-get install clang libclang-rt-dev" >&2
   exit 2
@@ -41,7 +42,7 @@ fi
 for name in "${names[@]}"; do
   objects=()
   build "tests/fuzz/${name}_fuzz.cpp"
-  "${compiler[@]}" -fsanitize=fuzzer "${objects[@]}" -lfmt -ltomlplusplus -o "$out/$name"
+  "${compiler[@]}" -fsanitize=fuzzer "${objects[@]}" "${libraries[@]}" -o "$out/$name"
   mkdir -p "$out/corpus/$name"
   arguments=("$out/corpus/$name")
   [[ -d tests/fuzz/$name ]] && arguments+=("tests/fuzz/$name")

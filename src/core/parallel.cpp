@@ -1,12 +1,16 @@
 #include "core/parallel.hpp"
 
 #include <oneapi/tbb/global_control.h>
-#include <oneapi/tbb/info.h>
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/parallel_pipeline.h>
 #include <oneapi/tbb/task_arena.h>
+#include <oneapi/tbb/task_group.h>
 
+#include <algorithm>
+#include <deque>
+#include <memory>
 #include <optional>
+#include <thread>
 #include <utility>
 #include <vector>
 
@@ -17,33 +21,103 @@ namespace {
 
 constexpr int kMostThreads = 4096;
 
-// The thread pool is started by the first loop that can use it, so small runs never pay for it.
-thread_local std::optional<int> requested_threads;
+class Crew;
 
-/// Sets the calling thread's request for the length of a scope.
-class Request {
+/// Whose threads this thread's loops use, and whether it is in one of those loops now.
+struct Membership {
+  Crew* crew = nullptr;
+  bool is_in_loop = false;
+};
+thread_local Membership membership;
+
+/// Sets the calling thread's membership for the length of a scope.
+class Join {
  public:
-  explicit Request(std::optional<int> threads)
-      : before_(std::exchange(requested_threads, threads)) {}
-  Request(const Request&) = delete;
-  Request& operator=(const Request&) = delete;
-  ~Request() { requested_threads = before_; }
+  explicit Join(Membership now) : before_(std::exchange(membership, now)) {}
+  Join(const Join&) = delete;
+  Join& operator=(const Join&) = delete;
+  ~Join() { membership = before_; }
 
  private:
-  std::optional<int> before_;
+  Membership before_;
 };
 
-bool is_serial(std::size_t count) { return count <= 1 || requested_threads == 1; }
+/// A thread that takes tasks from an arena for as long as the object lives.
+class Helper {
+ public:
+  Helper(Crew& crew, tbb::task_arena& arena)
+      : thread_([this, &crew, &arena] { serve(crew, arena); }) {}
+  Helper(const Helper&) = delete;
+  Helper& operator=(const Helper&) = delete;
+  ~Helper() {
+    never_run_ = {};
+    thread_.join();
+  }
+
+ private:
+  void serve(Crew& crew, tbb::task_arena& arena) {
+    const Join join({&crew, true});
+    try {
+      arena.execute([&] { group_.wait(); });
+    } catch (const std::bad_alloc&) {
+      // The other threads do the work.
+    }
+  }
+
+  tbb::task_group group_;
+  tbb::task_handle never_run_ = group_.defer([] {});
+  std::thread thread_;
+};
+
+/// The threads of a run. The first loop that can use them starts them, so small runs never pay.
+/// They are not left to oneTBB, which aborts when a limit on memory or processes refuses it one.
+class Crew {
+ public:
+  explicit Crew(int size) : size_(size) {}
+
+  [[nodiscard]] int size() const { return size_; }
+
+  void execute(const std::function<void()>& loop) {
+    tbb::task_arena& arena = arena_ ? *arena_ : start();
+    const Join join({this, true});
+    arena.execute(loop);
+  }
+
+ private:
+  tbb::task_arena& start() {
+    tbb::task_arena& arena = arena_.emplace(size_, /*reserved_for_masters=*/size_);
+    arena.initialize();
+    // Under `ulimit -v`, threads would take all the room. So each must find some that stays free.
+    constexpr std::size_t kRoomBytes = std::size_t{128} << 20U;
+    std::vector<std::unique_ptr<char[]>> room;
+    try {
+      for (int started = 1; started < size_; ++started) {
+        room.push_back(std::make_unique_for_overwrite<char[]>(kRoomBytes));
+        helpers_.emplace_back(*this, arena);
+      }
+    } catch (const std::exception&) {
+      size_ = static_cast<int>(helpers_.size()) + 1;
+    }
+    return arena;
+  }
+
+  int size_;
+  std::optional<tbb::task_arena> arena_;
+  std::deque<Helper> helpers_;
+};
+
+int usable_cores() {
+  const std::size_t allowed =
+      tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism);
+  return static_cast<int>(std::min<std::size_t>(allowed, tbb::this_task_arena::max_concurrency()));
+}
+
+bool is_serial(std::size_t count) { return count <= 1 || usable_threads() == 1; }
 
 void in_pool(const std::function<void()>& loop) {
-  const int threads = requested_threads.value_or(0);
-  if (threads == 0) return loop();
-  const Request inside(std::nullopt);
-  std::optional<tbb::global_control> more_than_cores;
-  if (threads > tbb::info::default_concurrency()) {
-    more_than_cores.emplace(tbb::global_control::max_allowed_parallelism, threads);
-  }
-  tbb::task_arena(threads).execute(loop);
+  if (membership.is_in_loop) return loop();
+  if (membership.crew != nullptr) return membership.crew->execute(loop);
+  Crew(usable_cores()).execute(loop);
 }
 
 }  // namespace
@@ -52,13 +126,15 @@ void with_threads(int threads, const std::function<void()>& work) {
   if (threads < 0 || threads > kMostThreads) {
     fail("--threads={} is out of range. Give 1 to {}, or 0 for every core.", threads, kMostThreads);
   }
-  const Request request(threads);
+  // A run within a run shares its threads.
+  if (membership.crew != nullptr && threads != 1) return work();
+  Crew crew(threads > 0 ? threads : usable_cores());
+  const Join join({&crew, false});
   work();
 }
 
 int usable_threads() {
-  const int threads = requested_threads.value_or(0);
-  return threads > 0 ? threads : tbb::this_task_arena::max_concurrency();
+  return membership.crew != nullptr ? membership.crew->size() : usable_cores();
 }
 
 void parallel_for(std::size_t count, const std::function<void(std::size_t)>& body) {

@@ -7,7 +7,8 @@
 
 namespace hebbline {
 
-/// Runs `work` so that the loops below use this many threads; 0 means every usable core.
+/// Runs `work` so that the loops below use this many threads; 0 means every usable core. If the
+/// system grants fewer, they do with those.
 void with_threads(int threads, const std::function<void()>& work);
 
 /// How many threads the loops below may use here.

@@ -1,16 +1,8 @@
 #include "store/checkpoint.hpp"
 
-#include <fcntl.h>
-#include <sys/file.h>
-#include <unistd.h>
+#include <fmt/format.h>
 
-#include <cerrno>
-#include <cstring>
 #include <filesystem>
-
-#include "core/fail.hpp"
-#include "core/text.hpp"
-#include "system/output_file.hpp"
 
 namespace hebbline {
 namespace {
@@ -36,27 +28,7 @@ Checkpoint::Checkpoint(const std::string& output) : path_(name_beside(output)) {
   std::error_code ignored;
   if (!std::filesystem::is_regular_file(path_, ignored)) return;
   reader_.emplace(path_);
-  open_locked(0);
-}
-
-Checkpoint::~Checkpoint() {
-  if (descriptor_ >= 0) close(descriptor_);
-}
-
-void Checkpoint::open_locked(int flags) {
-  const int opened =
-      open(path_.c_str(), O_WRONLY | O_APPEND | O_NOFOLLOW | O_CLOEXEC | flags, 0666);
-  if (opened < 0 && (errno == ENOSPC || errno == EDQUOT)) cannot_finish_writing(path_);
-  if (opened < 0) {
-    fail<FileError>("cannot write the checkpoint {}: {}. Move it, or choose another output.",
-                    quote(path_), std::strerror(errno));
-  }
-  // Some network drives have no locks, and then there is nothing to learn.
-  if (flock(opened, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
-    close(opened);
-    fail("another run is still writing {}. Wait for it, or choose another output.", quote(path_));
-  }
-  descriptor_ = opened;
+  file_.emplace(path_, "checkpoint");
 }
 
 const RunIdentity* Checkpoint::earlier() const {
@@ -95,22 +67,19 @@ void Checkpoint::add(std::string_view record) {
 }
 
 void Checkpoint::write_pending() {
-  if (!is_writing_) {
-    if (descriptor_ < 0) open_locked(O_CREAT);
-    if (ftruncate(descriptor_, static_cast<off_t>(bytes_to_keep_)) != 0) {
-      cannot_finish_writing(path_);
-    }
-    is_writing_ = true;
-  }
-  write_all(descriptor_, pending_, path_);
+  if (!file_) file_.emplace(path_, "checkpoint");
+  if (!is_writing_) file_->truncate(bytes_to_keep_);
+  is_writing_ = true;
+  file_->append(pending_);
   pending_.clear();
   if (Clock::now() - synced_ < kSyncInterval) return;
-  if (fsync(descriptor_) != 0 && errno != EINVAL) cannot_finish_writing(path_);
+  file_->sync();
   synced_ = Clock::now();
 }
 
 void Checkpoint::remove() {
-  if (is_in_use()) unlink(path_.c_str());
+  std::error_code ignored;
+  if (is_in_use()) std::filesystem::remove(path_, ignored);
   has_begun_ = false;
 }
 

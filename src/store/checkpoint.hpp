@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "store/parts.hpp"
+#include "system/locked_file.hpp"
 
 namespace hebbline {
 
@@ -15,15 +16,12 @@ class Checkpoint {
  public:
   /// Takes over what an earlier run left. Throws InputError if that run is still going.
   explicit Checkpoint(const std::string& output);
-  Checkpoint(const Checkpoint&) = delete;
-  Checkpoint& operator=(const Checkpoint&) = delete;
-  ~Checkpoint();
 
   [[nodiscard]] const std::string& path() const { return path_; }
   /// Null if no earlier run left anything.
   [[nodiscard]] const RunIdentity* earlier() const;
   /// Whether this run has a file that --resume could use.
-  [[nodiscard]] bool is_in_use() const { return has_begun_ && descriptor_ >= 0; }
+  [[nodiscard]] bool is_in_use() const { return has_begun_ && file_.has_value(); }
 
   /// An earlier file of another identity is replaced, once there is something to save.
   void begin(const RunIdentity& identity);
@@ -37,11 +35,10 @@ class Checkpoint {
  private:
   using Clock = std::chrono::steady_clock;
 
-  void open_locked(int flags);
   void write_pending();
 
   std::string path_;
-  int descriptor_ = -1;
+  std::optional<LockedFile> file_;
   std::optional<PartReader> reader_;
   bool has_begun_ = false;
   bool is_writing_ = false;

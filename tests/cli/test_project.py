@@ -3,6 +3,7 @@
 import os
 import platform
 import re
+import resource
 import shutil
 import subprocess
 
@@ -52,6 +53,42 @@ def test_only_the_command_line_prints():
     assert printers == {"cli"}
 
 
+def test_only_the_system_folder_calls_posix():
+    headers = "unistd|fcntl|dlfcn|spawn|poll|iconv|dirent|pthread|termios|netdb|signal|strings"
+    posix = re.compile(
+        rf"#include <(csignal|({headers}|(sys|arpa|netinet)/\w+)\.h)>"
+        r"|\b(fileno|fdopen|popen|setenv|mko?stemp|realpath|strcasecmp|(gm|local)time_r)\("
+    )
+    callers = {path.parent for path, _ in sources() if posix.search(path.read_text())}
+    assert callers - {ROOT / "src/plot"} == {ROOT / "src/system"}
+
+
+@pytest.mark.unsanitized
+@pytest.mark.skipif(platform.system() != "Linux", reason="macOS does not enforce these limits")
+@pytest.mark.parametrize(
+    "limits",
+    [
+        {resource.RLIMIT_AS: 1 << 30},
+        {resource.RLIMIT_DATA: 200 << 20},
+        # There is memory to work in, but none for a second stack.
+        {resource.RLIMIT_AS: 1 << 30, resource.RLIMIT_STACK: 1 << 30},
+    ],
+    ids=["address space", "data", "no thread"],
+)
+def test_a_run_does_with_the_threads_that_it_can_start(hebbline, limits):
+    def restrict():
+        for kind, most in limits.items():
+            resource.setrlimit(kind, (most, most))
+
+    job = (
+        "run --rule kumar --protocol pairing --sweep lag_ms=-50:50:5 --sweep rate_hz=1:99:5".split()
+    )
+    done = subprocess.run(
+        [BINARY, *job, "--threads", "64"], preexec_fn=restrict, capture_output=True, text=True
+    )
+    assert (done.returncode, done.stdout) == (0, hebbline.text(*job)), done.stderr
+
+
 def test_every_package_that_cmake_names_is_installed_by_make():
     cmake = (ROOT / "cmake/dependencies.cmake").read_text()
     named = set(re.findall(r"^ *hebbline_need\(.* (\S+)\)$", cmake, re.MULTILINE))
@@ -61,6 +98,7 @@ def test_every_package_that_cmake_names_is_installed_by_make():
 
 @pytest.mark.unsanitized
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="only x86 has several instruction sets")
+@pytest.mark.skipif(not (shutil.which("qemu-x86_64") or os.environ.get("CI")), reason="needs qemu")
 @pytest.mark.parametrize("processor", ["Nehalem", "Haswell"])
 @pytest.mark.parametrize(
     "protocol", [["pairing", "--set", "pairs=3"], ["oscillation", "--set", "duration_s=1"]]

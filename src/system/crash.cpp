@@ -1,4 +1,4 @@
-#include "crash.hpp"
+#include "system/crash.hpp"
 
 #include <unistd.h>
 
@@ -6,23 +6,22 @@
 #include <csignal>
 #include <string_view>
 
-#include "formats/hdf5/hdf5.hpp"
-
-namespace hebbline::cli {
+namespace hebbline {
 namespace {
 
 constexpr std::array kCrashes{SIGSEGV, SIGBUS, SIGFPE, SIGABRT};
 
-std::array<struct sigaction, kCrashes.size()> inherited;
-int exit_status = 0;
+std::array<struct sigaction, kCrashes.size()> earlier_actions;
+int crash_status = 0;
+const char* (*suspect)() = nullptr;
 // A file that refers to itself can overflow the stack.
-std::array<char, 1U << 16U> spare_stack;
+std::array<char, 1U << 17U> spare_stack;
 
 void on_crash(int number) {
-  const char* const name = hdf5::file_being_read();
+  const char* const name = suspect();
   if (name == nullptr) {
     for (std::size_t k = 0; k < kCrashes.size(); ++k)
-      sigaction(kCrashes[k], &inherited[k], nullptr);
+      sigaction(kCrashes[k], &earlier_actions[k], nullptr);
     std::raise(number);
     return;
   }
@@ -31,16 +30,17 @@ void on_crash(int number) {
         " is so damaged that the HDF5 library crashed. Copy or export it again.\n"}) {
     if (write(STDERR_FILENO, piece.data(), piece.size()) < 0) break;
   }
-  _exit(exit_status);
+  _exit(crash_status);
 }
 
 }  // namespace
 
-void blame_crashes_on_hdf5_input(int status) {
+void blame_crashes_on_hdf5_input(int status, const char* (*file_being_read)()) {
 #ifdef __SANITIZE_ADDRESS__
   return;  // The sanitizer has more to say about a crash.
 #endif
-  exit_status = status;
+  crash_status = status;
+  suspect = file_being_read;
   stack_t stack{};
   stack.ss_sp = spare_stack.data();
   stack.ss_size = spare_stack.size();
@@ -48,7 +48,8 @@ void blame_crashes_on_hdf5_input(int status) {
   struct sigaction action {};
   action.sa_handler = on_crash;
   action.sa_flags = SA_ONSTACK;
-  for (std::size_t k = 0; k < kCrashes.size(); ++k) sigaction(kCrashes[k], &action, &inherited[k]);
+  for (std::size_t k = 0; k < kCrashes.size(); ++k)
+    sigaction(kCrashes[k], &action, &earlier_actions[k]);
 }
 
-}  // namespace hebbline::cli
+}  // namespace hebbline

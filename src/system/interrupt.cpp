@@ -1,4 +1,4 @@
-#include "interrupt.hpp"
+#include "system/interrupt.hpp"
 
 #include <unistd.h>
 
@@ -6,18 +6,18 @@
 
 #include "system/output_file.hpp"
 
-namespace hebbline::cli {
+namespace hebbline {
 namespace {
 
 constexpr unsigned kGraceS = 2;
 
-std::atomic<bool> stop = false;
+std::atomic<bool> should_stop = false;
 std::atomic<int> caught = 0;
 
 void on_signal(int number) {
   if (caught != 0) return end_if_interrupted();
   caught = number;
-  stop = true;
+  should_stop = true;
   alarm(kGraceS);
 }
 
@@ -32,7 +32,7 @@ const std::atomic<bool>& catch_interrupts() {
     // nohup and background jobs rely on a signal staying ignored.
     if (inherited.sa_handler != SIG_IGN) sigaction(number, &action, nullptr);
   }
-  return stop;
+  return should_stop;
 }
 
 void end_if_interrupted() {
@@ -42,4 +42,9 @@ void end_if_interrupted() {
   std::raise(caught);
 }
 
-}  // namespace hebbline::cli
+void survive_failed_writes() {
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+}
+
+}  // namespace hebbline
