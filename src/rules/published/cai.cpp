@@ -25,8 +25,8 @@ constexpr auto kParameters =
            }));
 
 template <class Real>
-struct Cai : CalciumControl<Real, kParameters> {
-  using Base = CalciumControl<Real, kParameters>;
+struct Cai : SteppedCalciumControl<Real, kParameters> {
+  using Base = SteppedCalciumControl<Real, kParameters>;
   using Base::p;
   // These matter only at spikes, and are brought up to date there.
   Real x = 1, p_release = p["p_rel"], since_pre_ms = 0;

@@ -5,6 +5,7 @@
 #include "core/fail.hpp"
 #include "rules/kit/flow.hpp"
 #include "rules/kit/stepped.hpp"
+#include "rules/published/calcium_control_bounds.hpp"
 
 namespace hebbline::HEBBLINE_ISA {
 
@@ -45,8 +46,18 @@ struct CalciumControl {
   /// how far W has relaxed, are integrated.
   Flow<Real, 6, 3, 1> flow{};
   Site<Real> site{p["v_rest"]};
-  Real epsp_scale = 0, accuracy = 0;
+  Real epsp_scale = 0;
   Real per_tau_ca = 1 / p["tau_ca"];
+
+  void begin(const Start& start) {
+    const Real &fast = p["tau_epsp_fast"], &slow = p["tau_epsp_slow"];
+    const Real peak_ms = log(slow / fast) * fast * slow / (slow - fast);
+    epsp_scale = p["a_epsp"] / (exp(-peak_ms / slow) - exp(-peak_ms / fast));
+    flow.integrated[1] = kStartingWeight;
+    site.begin(start);
+    flow.begin(start, {fast, slow, p["tau_bap_fast"], p["tau_bap_slow"], p["tau_nmda_fast"],
+                       p["tau_nmda_slow"]});
+  }
 
   Real step(const Real& limit) {
     const bool is_cubic = !any(p["p3"] != 3);
@@ -95,40 +106,10 @@ struct CalciumControl {
   [[nodiscard]] auto observables() const {
     return std::array{voltage(0, flow.decaying), flow.integrated[0]};
   }
-
-  void begin(const Start& start) {
-    const Real &fast = p["tau_epsp_fast"], &slow = p["tau_epsp_slow"];
-    const Real peak_ms = log(slow / fast) * fast * slow / (slow - fast);
-    epsp_scale = p["a_epsp"] / (exp(-peak_ms / slow) - exp(-peak_ms / fast));
-    flow.integrated[1] = kStartingWeight;
-    accuracy = start.accuracy;
-    site.begin(start);
-    flow.begin(start, {fast, slow, p["tau_bap_fast"], p["tau_bap_slow"], p["tau_nmda_fast"],
-                       p["tau_nmda_slow"]});
-    bound_effects();
-  }
-
-  /// Bounds what a nudge to each variable can do to dw, with Omega at its steepest throughout.
-  void bound_effects() {
-    const Real threshold = max(max(p["alpha1"], p["alpha2"]), 0.1);
-    const Real rate = 1 / (p["p1"] / (p["p2"] + exp(p["p3"] * log(threshold))) + p["p4"]);
-    const Real steepest = max(p["beta2"], p["beta1"] / 4) / 4 + p["p3"] / threshold;
-    const Real per_um = max(rate * steepest / kStartingWeight, 1e-3) * p["tau_ca"];
-    const Real per_mv_ms = per_um * threshold * 0.07 * per_tau_ca;
-    const Real per_open_ms = per_um * abs(p["g_nmda"]) * 100;
-    flow.decaying_effect = {per_mv_ms * p["tau_epsp_fast"],   per_mv_ms * p["tau_epsp_slow"],
-                            per_mv_ms * p["tau_bap_fast"],    per_mv_ms * p["tau_bap_slow"],
-                            per_open_ms * p["tau_nmda_fast"], per_open_ms * p["tau_nmda_slow"]};
-    flow.sharpness = max(p["beta1"], p["beta2"]);
-    flow.integrated_effect = {per_um, 1 / kStartingWeight, 1};
-  }
-
-  [[nodiscard]] auto traces() const { return flow.effects(); }
-  [[nodiscard]] auto totals() const { return std::array{flow.integrated[1], flow.integrated[2]}; }
-  void repeat(const std::array<Real, 2>& change, const Real& times) {
-    flow.integrated[1] += change[0] * further_periods(change[1], times);
-  }
 };
+
+template <class Real, const auto& kTable>
+using SteppedCalciumControl = CalciumErrorBounds<CalciumControl<Real, kTable>, Real>;
 
 /// Adds what the two rules have in common.
 inline Rule with_calcium_control(Rule rule) {

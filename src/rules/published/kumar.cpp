@@ -2,6 +2,7 @@
 #include "rules/kit/flow.hpp"
 #include "rules/kit/release.hpp"
 #include "rules/kit/stepped.hpp"
+#include "rules/published/kumar_bounds.hpp"
 
 namespace hebbline::HEBBLINE_ISA::kumar {
 namespace {
@@ -88,7 +89,6 @@ struct Kumar {
   ReleaseSites<Real> vesicles{p["n_vesicles"]};
   Real p_release = p["p_vesicle"], since_pre_ms = 0;
 
-  Real accuracy = 0, bpap_effect = 0, linear_share = 0, slowest_ms = 0;
   Real per_tau_m = 1 / p["tau_m"], per_tau_ca = 1 / p["tau_ca"];
   Real per_tau_inact = 1 / p["tau_bpap_inact"], per_tau_rec = 1 / p["tau_bpap_rec"];
   Real influx = kCalciumScale * p["ca_amplitude"];
@@ -100,6 +100,12 @@ struct Kumar {
     const Real ltd = 1 + exp(min(p["beta_ltd"] * (p["alpha_ltd"] - c), 300));
     return fma(p["omega_slope"], max(c - p["theta_s"], 0),
                (p["a_ltp"] * ltd - p["a_ltd"] * ltp) / (ltp * ltd));
+  }
+
+  void begin(const Start& start) {
+    site.begin(start);
+    vesicles.begin(start);
+    flow.begin(start, {p["tau_ampa"], p["tau_nmda"], p["tau_bpap_fast"], p["tau_bpap_slow"]});
   }
 
   Real step(const Real& limit) {
@@ -165,57 +171,10 @@ struct Kumar {
     const auto& [epsp, c, w] = flow.integrated;
     return std::array{site.mv + epsp + (bf + bs), c, omega(c) - omega_at_rest};
   }
-
-  /// Bounds what a nudge to each variable can do to dw, with Omega at its steepest throughout.
-  void begin(const Start& start) {
-    site.begin(start);
-    vesicles.begin(start);
-    flow.begin(start, {p["tau_ampa"], p["tau_nmda"], p["tau_bpap_fast"], p["tau_bpap_slow"]});
-    const Real steepest = max(p["a_ltp"] * p["beta_ltp"], p["a_ltd"] * p["beta_ltd"]) / 4;
-    const Real per_mm_ms = max(p["eta"] * (steepest + abs(p["omega_slope"])), 1e-3);
-    const Real per_mv_ms =
-        per_mm_ms * max(max(p["alpha_ltp"], p["alpha_ltd"]), 0.1) * (p["mg_slope"] + 0.01);
-    flow.decaying_effect = {
-        per_mv_ms * p["g_ampa"] * 100 * p["tau_ampa"],
-        (per_mm_ms * influx * 100 + per_mv_ms * p["g_nmda"] * 20) * p["tau_nmda"],
-        per_mv_ms * p["tau_bpap_fast"], per_mv_ms * p["tau_bpap_slow"]};
-    flow.integrated_effect = {per_mv_ms * p["tau_m"], per_mm_ms * p["tau_ca"], 1};
-    bpap_effect = flow.decaying_effect[3] * abs(p["bpap_amplitude"]) / p["bpap_u"];
-    flow.sharpness = max(p["beta_ltp"], p["beta_ltd"]);
-    flow.corner = p["theta_s"];
-    flow.turn = p["eta"] * abs(p["omega_slope"]);
-    linear_share = flow.turn / per_mm_ms;
-    slowest_ms = max(max(max(p["tau_m"], p["tau_ca"]), max(p["tau_ampa"], p["tau_nmda"])),
-                     max(max(p["tau_bpap_fast"], p["tau_bpap_slow"]),
-                         max(p["tau_bpap_inact"], p["tau_bpap_rec"])));
-    accuracy = start.accuracy * (1 - p["stochastic"]);
-  }
-
-  [[nodiscard]] auto traces() const {
-    const auto [a, n, bf, bs, epsp, c] = flow.effects();
-    return std::array{a, n, bf, bs, epsp, c, y * bpap_effect, z * bpap_effect};
-  }
-  /// Omega is flat away from its steps, so calcium that can no longer reach one has little effect
-  /// while the periods last. What it had yet to drift still counts in full after them.
-  Real periods_that_count(const Mask<Real>& asked, const Real& moved, const Real& period_ms,
-                          const Real& times) {
-    const Real drifting_periods = 2 * slowest_ms / period_ms;
-    const Real drift_mm = moved * (drifting_periods + 1) / flow.integrated_effect[1];
-    const auto nearness = [&](const Real& alpha, const Real& beta) {
-      const Real distance = max(alpha - flow.highest, flow.lowest - alpha) - drift_mm;
-      return rough_exp2(clip(2 - std::numbers::log2e * beta * distance, -100, 0));
-    };
-    const Real share =
-        max(nearness(p["alpha_ltp"], p["beta_ltp"]), nearness(p["alpha_ltd"], p["beta_ltd"]));
-    where(asked, flow.lowest) = flow.integrated[1];
-    where(asked, flow.highest) = flow.integrated[1];
-    return min(fma(share + linear_share, times, drifting_periods), times);
-  }
-  [[nodiscard]] auto totals() const { return std::array{flow.integrated[2]}; }
-  void repeat(const std::array<Real, 1>& change, const Real& times) {
-    flow.integrated[2] += change[0] * times;
-  }
 };
+
+template <class Real>
+using SteppedKumar = ErrorBounds<Kumar<Real>, Real>;
 
 Timing timing(const Values& values) {
   const double slowest_ms =
@@ -240,7 +199,7 @@ Rule rule() {
              .parameters = listed(kParameters),
              .check = check}};
   rule.observables = {{"v_mv", "mV"}, {"calcium_mm", "mM"}, {"omega"}};
-  rule.dynamics = {stepped<Kumar>()};
+  rule.dynamics = {stepped<SteppedKumar>()};
   rule.timing = timing;
   rule.is_random = [](const Values& values) { return values["stochastic"] == 1; };
   rule.judged_after_s = 5;

@@ -16,7 +16,7 @@ post spike of size a = 1, bap_delay later:
                            bf += a a_bap bap_fast;  bs += a a_bap (1 - bap_fast))";
 
 template <class Real>
-using Shouval = CalciumControl<Real, kCalciumControlParameters>;
+using Shouval = SteppedCalciumControl<Real, kCalciumControlParameters>;
 
 }  // namespace
 
