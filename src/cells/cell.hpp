@@ -22,6 +22,8 @@ struct Point {
   Values cell;
   /// Absent if the cell makes its own input.
   std::optional<Stimulus> stimulus;
+  /// Of the cell's schedule, if it has one.
+  std::vector<Values> steps = {};
 };
 
 struct Trial {
@@ -138,7 +140,8 @@ struct Cell : Description {
   std::vector<Preset> protocols = {};
   /// Where anything is random and the user does not say.
   std::uint64_t default_trials = 100;
-  bool takes_schedule = false;
+  /// If it follows a schedule: the values of each step, whose description has its kind as title.
+  std::function<std::vector<Values>(const CellInputs&)> read_steps = {};
   bool takes_morphology = false;
 };
 

@@ -18,12 +18,16 @@ const Parameter& parameter_of(const Target& target, std::span<const Owner> owner
   std::vector<std::string> known;
   for (const Owner& owner : owners) {
     for (const std::string& name : owner.values->description().keys()) {
-      const std::string spelled = has_prefix ? owner.prefixes.front() + "." + name : name;
+      const std::string spelled =
+          has_prefix || owner.needs_prefix ? owner.prefixes.front() + "." + name : name;
       if (std::find(known.begin(), known.end(), spelled) == known.end()) known.push_back(spelled);
     }
   }
-  fail("unknown key {}. {} 'hebbline show NAME' lists the keys of a rule, protocol or cell.",
-       quote(key), suggest(key, known));
+  throw UnknownKey(
+      key,
+      fmt::format(
+          "unknown key {}. {} 'hebbline show NAME' lists the keys of a rule, protocol or cell.",
+          quote(key), suggest(key, known)));
 }
 
 void refuse_clash(std::string_view key, std::span<const Target> targets,
@@ -118,8 +122,10 @@ std::vector<Target> resolve_key(std::string_view key, std::span<const Owner> own
   std::vector<Target> targets;
   for (std::size_t owner = 0; owner < owners.size(); ++owner) {
     const std::vector<std::string>& prefixes = owners[owner].prefixes;
-    if (has_prefix && std::count(prefixes.begin(), prefixes.end(), key.substr(0, dot)) == 0)
-      continue;
+    const bool is_meant = has_prefix
+                              ? std::count(prefixes.begin(), prefixes.end(), key.substr(0, dot)) > 0
+                              : !owners[owner].needs_prefix;
+    if (!is_meant) continue;
     if (const auto index =
             owners[owner].values->description().find(key.substr(has_prefix ? dot + 1 : 0))) {
       targets.push_back({owner, *index});

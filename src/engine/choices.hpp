@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "engine/session.hpp"
+#include "hebbline/error.hpp"
 #include "rules/rule.hpp"
 
 namespace hebbline {
@@ -41,6 +42,8 @@ Table with_shown_names(Table table, std::span<const ChosenRule> rules);
 struct Owner {
   Values* values;
   std::vector<std::string> prefixes;
+  /// A key without a prefix never means one of its parameters.
+  bool needs_prefix = false;
 };
 
 std::vector<Owner> owners_of(std::span<ChosenRule> rules);
@@ -51,6 +54,14 @@ struct Target {
   std::size_t parameter;
 
   bool operator==(const Target&) const = default;
+};
+
+/// No owner has the key.
+struct UnknownKey : InputError {
+  UnknownKey(std::string_view unknown, const std::string& message)
+      : InputError(message), key(unknown) {}
+
+  std::string key;
 };
 
 /// Every parameter that a key such as "c_pre" or "cd.c_pre" means. Throws InputError if there is

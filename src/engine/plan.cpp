@@ -8,10 +8,6 @@
 namespace hebbline {
 namespace {
 
-bool is_text(const Parameter& parameter) {
-  return parameter.kind == Parameter::Kind::choice || parameter.kind == Parameter::Kind::times;
-}
-
 /// Whether the protocol is one of the cell's own. Throws InputError if it is nobody's.
 bool is_own_protocol(const Cell& cell, const std::string& name) {
   std::vector<std::string> known;
@@ -62,9 +58,10 @@ Plan::Plan(Session& session, const Experiment& experiment, const Cell& stand_in)
                     .note = [&session](const std::string& text) { session.progress.note(text); }};
   choose_source(session, experiment, inputs);
 
-  // Targets count owners in this order: the rules, the cell, the protocol.
+  // Targets count owners in this order: the rules, the cell, its steps, the protocol.
   std::vector<Owner> owners = owners_of(rules_);
   owners.push_back({&cell_values_, {"cell", std::string(cell_->name)}});
+  add_steps(owners, experiment.schedule.size());
   if (protocol_ != nullptr) {
     owners.push_back({&protocol_values_, {"protocol", std::string(protocol_->name)}});
   }
@@ -118,16 +115,29 @@ void Plan::choose_source(Session& session, const Experiment& experiment, CellInp
   }
   inputs.has_stimulus = has_files || protocol_ != nullptr;
 
-  if (!experiment.schedule.empty() && !cell_->takes_schedule) {
+  if (!experiment.schedule.empty() && !cell_->read_steps) {
     fail("only the granule cell follows a schedule. Add --cell granule, or leave it out.");
   }
   inputs.schedule = experiment.schedule;
+  if (cell_->read_steps) steps_ = cell_->read_steps(inputs);
   if (session.options.has("morphology")) {
     if (!cell_->takes_morphology) fail("--morphology needs --cell ca1. Add that, or leave it out.");
     inputs.morphology_name = session.options.text("morphology");
     inputs.morphology = [&session, name = inputs.morphology_name] {
       return session.inputs.morphology(name);
     };
+  }
+}
+
+// A step answers to its kind, as in lfs.rate_hz, and the user's own also to step1, step2 and so on.
+void Plan::add_steps(std::vector<Owner>& owners, std::size_t own_steps) {
+  const std::size_t named_steps = steps_.size() - own_steps;
+  for (std::size_t index = 0; index < steps_.size(); ++index) {
+    std::vector<std::string> prefixes;
+    const std::string_view kind = steps_[index].description().title;
+    if (protocol_ == nullptr || protocol_->name != kind) prefixes.emplace_back(kind);
+    if (index >= named_steps) prefixes.push_back(fmt::format("step{}", index - named_steps + 1));
+    owners.push_back({&steps_[index], std::move(prefixes), true});
   }
 }
 
@@ -178,17 +188,23 @@ void Plan::check_corners() const {
 Point Plan::point(std::size_t rule, std::uint64_t index) const {
   Values rule_values = rules_[rule].values;
   Values cell_values = cell_values_;
+  std::vector<Values> steps = steps_;
   Values protocol_values = protocol_values_;
   for (const Axis& axis : axes_) {
     const Value value = axis.at(index);
     for (const auto& [owner, parameter] : axis.targets) {
       if (owner == rule) rule_values.set(parameter, value);
       if (owner == rules_.size()) cell_values.set(parameter, value);
-      if (owner > rules_.size()) protocol_values.set(parameter, value);
+      if (owner <= rules_.size()) continue;
+      const std::size_t step = owner - rules_.size() - 1;
+      (step < steps.size() ? steps[step] : protocol_values).set(parameter, value);
     }
   }
   cell_values.check();
-  Point point{{*rules_[rule].rule, std::move(rule_values)}, std::move(cell_values), recorded_};
+  Point point{{*rules_[rule].rule, std::move(rule_values)},
+              std::move(cell_values),
+              recorded_,
+              std::move(steps)};
   if (protocol_ != nullptr) point.stimulus = protocol_->make(protocol_values);
   if (recorded_ && point.rule.ends_with_stimulus) {
     fail("window=stimulus needs a protocol, since recorded trains have no set end. Leave it out.");
@@ -212,7 +228,7 @@ Table Plan::key_columns() const {
   for (const Axis& axis : axes_) {
     const bool is_count = axis.parameter->kind == Parameter::Kind::count;
     const Column::Kind numeric = is_count ? Column::Kind::count : Column::Kind::number;
-    table.columns.push_back({axis.key, is_text(*axis.parameter) ? Column::Kind::text : numeric,
+    table.columns.push_back({axis.key, axis.is_text() ? Column::Kind::text : numeric,
                              std::string(axis.parameter->unit), true});
   }
   return table;
@@ -222,7 +238,7 @@ void Plan::add_keys(Table& table, std::size_t rule, std::uint64_t index) const {
   table.columns[0].texts.push_back(rules_[rule].label);
   for (std::size_t k = 0; k < axes_.size(); ++k) {
     const Axis& axis = axes_[k];
-    if (is_text(*axis.parameter)) {
+    if (axis.is_text()) {
       table.columns[k + 1].texts.push_back(format_value(*axis.parameter, axis.at(index)));
     } else {
       table.columns[k + 1].numbers.push_back(axis.at(index).number);

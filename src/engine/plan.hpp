@@ -43,17 +43,23 @@ class Plan {
     /// How many points pass before the value changes.
     std::uint64_t stride = 1;
 
+    [[nodiscard]] bool is_text() const {
+      return parameter->kind == Parameter::Kind::choice ||
+             (parameter->kind == Parameter::Kind::times && !values.is_range());
+    }
     [[nodiscard]] Value at(std::uint64_t index) const {
       return values[index / stride % values.size()];
     }
   };
 
   void choose_source(Session& session, const Experiment& experiment, CellInputs& inputs);
+  void add_steps(std::vector<Owner>& owners, std::size_t own_steps);
   void read_sweeps(std::span<const Setting> sweeps, std::span<const Owner> owners);
   void check_corners() const;
 
   const Cell* cell_ = nullptr;
   Values cell_values_;
+  std::vector<Values> steps_;
   std::vector<ChosenRule> rules_;
   const Protocol* protocol_ = nullptr;
   Values protocol_values_;

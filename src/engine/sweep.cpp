@@ -18,12 +18,11 @@ bool is_whole_multiple(double value, double scale) {
 
 }  // namespace
 
-Sweep::Sweep(const Parameter& parameter, std::string_view text) {
+Sweep::Sweep(const Parameter& parameter, std::string_view text)
+    : is_of_times_(parameter.kind == Parameter::Kind::times) {
   const std::string name = fmt::format("the sweep of {} over {}", parameter.name, quote(text));
   if (trim(text).empty()) fail("the sweep of {} is empty. {}", parameter.name, kForms);
-  const bool is_numeric =
-      parameter.kind == Parameter::Kind::real || parameter.kind == Parameter::Kind::count;
-  if (!is_numeric || text.find(':') == std::string_view::npos) {
+  if (parameter.kind == Parameter::Kind::choice || text.find(':') == std::string_view::npos) {
     for (const std::string_view item : split(text, ',')) {
       listed_.push_back(parse_value(parameter, item));
     }
@@ -85,16 +84,21 @@ void Sweep::scale_steps() {
 }
 
 Value Sweep::operator[](std::uint64_t index) const {
-  if (!listed_.empty()) return listed_[index];
+  if (!is_range()) return listed_[index];
+  const double number = in_range(index);
+  return {number, is_of_times_ ? std::make_shared<std::vector<double>>(1, number) : nullptr};
+}
+
+double Sweep::in_range(std::uint64_t index) const {
   const auto steps = static_cast<double>(index);
   if (!is_logarithmic_) {
     const double value = (start_ + steps * step_) / scale_;
-    return {step_ > 0 ? std::min(value, stop_) : std::max(value, stop_)};
+    return step_ > 0 ? std::min(value, stop_) : std::max(value, stop_);
   }
-  if (index == 0 || index + 1 == size_) return {index == 0 ? start_ : stop_};
+  if (index == 0 || index + 1 == size_) return index == 0 ? start_ : stop_;
   const double value = start_ * std::pow(stop_ / start_, steps / static_cast<double>(size_ - 1));
   // Twelve digits make the middle of 1 and 100 exactly 10.
-  return {parse_number(fmt::format("{:.12g}", value)).value_or(value)};
+  return parse_number(fmt::format("{:.12g}", value)).value_or(value);
 }
 
 }  // namespace hebbline

@@ -17,12 +17,16 @@ class Sweep {
 
   [[nodiscard]] std::uint64_t size() const { return size_; }
   [[nodiscard]] Value operator[](std::uint64_t index) const;
+  /// A range gives a list of times one time each, which is also the value's number.
+  [[nodiscard]] bool is_range() const { return listed_.empty(); }
 
  private:
+  [[nodiscard]] double in_range(std::uint64_t index) const;
   void scale_steps();
 
   std::uint64_t size_ = 0;
   std::vector<Value> listed_;
+  bool is_of_times_;
   bool is_logarithmic_ = false;
   double start_ = 0, stop_ = 0, step_ = 0;
   /// A linear range counts in whole multiples of 1/scale, so that 0.1 + 0.2 is the 0.3 one types.

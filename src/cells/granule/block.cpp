@@ -25,13 +25,15 @@ double expected_spikes(const Point& point) {
 
 std::size_t Block::lanes() { return HEBBLINE_KERNEL(granule_lanes)(); }
 
-Block::Block(std::span<const Trial> trials, const Schedule& schedule)
+Block::Block(std::span<const Trial> trials, const WrittenSchedule& schedule)
     : inputs_(trials, kPathways, expected_spikes),
       trials_(trials),
       cells_(HEBBLINE_KERNEL(granule_membranes)(trials)) {
   for (std::size_t lane = 0; lane < trials.size(); ++lane) {
     const Values& cell = trials[lane].point->cell;
-    seats_.push_back({{schedule, trials[lane]}, cell["intensity"], cell["decorrelate"] == 1});
+    seats_.push_back({{schedule.at(*trials[lane].point), trials[lane]},
+                      cell["intensity"],
+                      cell["decorrelate"] == 1});
     for (LaneRow& intensity : cells_->intensity) intensity[lane] = cell["intensity"];
     set_background(lane);
   }
@@ -97,6 +99,7 @@ void Block::stimulate(std::size_t lane, Membranes::Spikes& pulses) {
     pulses.pre[k] |= only_lane(lane);
     cells_->intensity[k][lane] = moment.pulse[k];
   }
+  if (moment.fires) pulses.post |= only_lane(lane);
   if (seat.decorrelates && moment.is_tetanus != seat.is_decorrelated) {
     seat.is_decorrelated = moment.is_tetanus;
     set_background(lane);
@@ -110,7 +113,7 @@ void Block::step(LaneSet lanes, const Membranes::Spikes& pulses) {
     spikes.pre[k] = ((spikes.pre[k] & ~without_background_[k]) | pulses.pre[k]) & lanes;
     stimulated |= pulses.pre[k];
   }
-  spikes.post &= lanes;
+  spikes.post = (spikes.post | pulses.post) & lanes;
   for_each_lane(spikes.post,
                 [&](std::size_t lane) { seats_[lane].firing.add(cells_->now_ms[lane]); });
   if (records_) {

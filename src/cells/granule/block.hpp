@@ -15,8 +15,8 @@ class Block {
   /// The most trials in a block.
   static std::size_t lanes();
 
-  /// Both must outlive the block.
-  Block(std::span<const Trial> trials, const Schedule& schedule);
+  /// The trials must outlive the block.
+  Block(std::span<const Trial> trials, const WrittenSchedule& schedule);
 
   /// Runs each lane to the last of its times, which are whole and ascending. If `raster` is not
   /// null, adds the pulses and the cell's spikes of the first lane to it.

@@ -10,7 +10,7 @@ namespace {
 
 constexpr std::string_view kEquations =
     R"(in each step of 1 ms, with I = the sum of weight x intensity over the pathways that spike:
-    if v >= v_thresh    the cell spikes: v = c, u += d
+    if v >= v_thresh    the cell spikes: v = c, u += d (also where a schedule makes it)
     otherwise           v += (0.04 v^2 + 5 v + 140 - u + I)/2, twice
                         v = v_peak if now v >= v_thresh
                         u += a (b v - u)
@@ -28,8 +28,7 @@ std::size_t any_kind(const Point& /*point*/) { return 0; }
 
 class Granule final : public Model {
  public:
-  explicit Granule(const CellInputs& inputs)
-      : inputs_(inputs), schedule_(read_schedule(inputs.protocol, inputs.schedule)) {
+  explicit Granule(const CellInputs& inputs) : inputs_(inputs), schedule_(inputs) {
     for (const std::string_view key : {"stimulated", "onset_ms"}) {
       if (inputs.has_stimulus || !inputs.gives(key)) continue;
       fail(
@@ -51,11 +50,12 @@ class Granule final : public Model {
 
   void check(const Point& point) const override {
     check_given_train(point, inputs_);
+    const Schedule schedule = schedule_.at(point);
     const double end_ms = point.cell["duration_ms"];
     const auto is_late = [&](const Step& step) { return step.start_ms >= end_ms; };
     if (inputs_.gives("duration_ms") || !point.stimulus) {
-      const auto late = std::find_if(schedule_.begin(), schedule_.end(), is_late);
-      if (late == schedule_.end()) return;
+      const auto late = std::find_if(schedule.begin(), schedule.end(), is_late);
+      if (late == schedule.end()) return;
       inputs_.warn(fmt::format("the run ends before the stimulation at {} ms. Raise duration_ms.",
                                late->start_ms));
     }
@@ -125,7 +125,7 @@ class Granule final : public Model {
 
  private:
   CellInputs inputs_;
-  Schedule schedule_;
+  WrittenSchedule schedule_;
 };
 
 void check(const Values& values) {
@@ -150,13 +150,18 @@ Cell granule_cell() {
                          "depression of synaptic weights",
              .equations = granule::kEquations,
              .parameters = {granule::kParameters.begin(), granule::kParameters.end()},
+             .presets = {{"methods", "a background of 8 Hz in all, as in the paper's Methods"},
+                         {"results", "8 Hz shared and more in private, as in its Results",
+                          "rate_shared=8"}},
              .check = granule::check}};
   cell.prepare = [](const CellInputs& inputs) {
     return std::make_unique<granule::Granule>(inputs);
   };
   cell.default_rule = "bcm";
   cell.protocols = granule::named_schedules();
-  cell.takes_schedule = true;
+  cell.read_steps = [](const CellInputs& inputs) {
+    return granule::WrittenSchedule(inputs).values();
+  };
   return cell;
 }
 

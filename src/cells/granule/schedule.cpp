@@ -16,16 +16,16 @@ constexpr Range kCount{1, limits::kSpikesPerTrain};
 /// A pathway carries at most one spike in a millisecond.
 constexpr Range kPulseRate{1e-9, 1000};
 
-constexpr Parameter kKind = choice("kind", "hfs|lfs|pulses|test|block", "");
+constexpr Parameter kKind = choice("kind", "hfs|lfs|pulses|test|block|spikes", "");
 constexpr Parameter kStart{"start_ms", 0, "ms", kTime};
 constexpr Parameter kEnd{"end_ms", kInfinity, "ms", {0, kInfinity}};
 constexpr Parameter kIntensity{"intensity", kMissing, "", kNotNegative};
 
 /// The keys that each kind of step takes beside `kind` and `pathways`, with the paper's values.
 const Description& keys_of(Step::Kind kind) {
-  static const std::array<Description, 5> all{{
+  static const std::array<Description, 6> all{{
       {.name = "an hfs step",
-       .title = {},
+       .title = "hfs",
        .parameters = {kStart,
                       whole("pulses", 10, kCount, ""),
                       {"rate_hz", 400, "Hz", kPulseRate},
@@ -35,20 +35,26 @@ const Description& keys_of(Step::Kind kind) {
                       {"burst_interval_ms", 60'000, "ms", kInterval},
                       kIntensity}},
       {.name = "an lfs step",
-       .title = {},
+       .title = "lfs",
        .parameters = {kStart,
                       whole("pulses", 900, kCount, ""),
                       {"rate_hz", 1, "Hz", kPulseRate},
                       kIntensity}},
       {.name = "a pulses step",
-       .title = {},
+       .title = "pulses",
        .parameters = {kStart,
                       {"times_ms", 0, "ms", kTime, {}, {}, Parameter::Kind::times},
                       kIntensity}},
       {.name = "a test step",
-       .title = {},
+       .title = "test",
        .parameters = {kStart, kEnd, {"interval_ms", 20'000, "ms", kInterval}, kIntensity}},
-      {.name = "a block step", .title = {}, .parameters = {kStart, kEnd}},
+      {.name = "a block step", .title = "block", .parameters = {kStart, kEnd}},
+      {.name = "a spikes step",
+       .title = "spikes",
+       .parameters = {kStart,
+                      {"times_ms", 0, "ms", kTime, {}, {}, Parameter::Kind::times, "0"},
+                      whole("repeats", 1, kCount, ""),
+                      {"rate_hz", 1, "Hz", kPulseRate}}},
   }};
   return all.at(static_cast<std::size_t>(kind));
 }
@@ -82,24 +88,28 @@ const std::string& required(std::span<const Setting> settings, std::string_view 
   fail("{} is missing. Give {}.", key, examples);
 }
 
-Step read_step(std::span<const Setting> settings) {
-  const Value kind =
-      parse_value(kKind, required(settings, "kind", "hfs, lfs, pulses, test or block"));
-  Step step{static_cast<Step::Kind>(kind.number),
-            parse_pathways(required(settings, "pathways", "some of mpp, lpp, comas, pp and all"))};
-  Values values(keys_of(step.kind));
-  for (const auto& [key, text] : settings) {
-    if (key != "kind" && key != "pathways") values.set(key, text);
+void read_times(const Values& values, Step& step) {
+  step.times_ms = values.times("times_ms");
+  if (step.times_ms.empty()) fail("times_ms is missing. Give the times after start_ms.");
+  std::sort(step.times_ms.begin(), step.times_ms.end());
+  step.pulses = static_cast<double>(step.times_ms.size());
+  if (step.kind != Step::Kind::spikes) return;
+  step.trains = values["repeats"];
+  step.train_interval_ms = 1000 / values["rate_hz"];
+  const double length_ms = step.times_ms.back() - step.times_ms.front();
+  if (step.trains > 1 && length_ms >= step.train_interval_ms) {
+    fail("times_ms spans {:g} ms, so its repeats overlap. Lower rate_hz.", length_ms);
   }
+}
+
+/// Takes a step that has only its kind and pathways.
+Step with_values(Step step, const Values& values) {
   step.start_ms = values["start_ms"];
-  if (step.kind != Step::Kind::block) step.intensity = values["intensity"];
+  if (values.description().find("intensity")) step.intensity = values["intensity"];
   if (step.kind == Step::Kind::hfs || step.kind == Step::Kind::lfs) {
     read_trains(values, step);
-  } else if (step.kind == Step::Kind::pulses) {
-    required(settings, "times_ms", "the times of the pulses");
-    step.times_ms = values.times("times_ms");
-    std::sort(step.times_ms.begin(), step.times_ms.end());
-    step.pulses = static_cast<double>(step.times_ms.size());
+  } else if (step.kind == Step::Kind::pulses || step.kind == Step::Kind::spikes) {
+    read_times(values, step);
   } else {
     step.end_ms = values["end_ms"];
     if (step.end_ms <= step.start_ms) {
@@ -127,9 +137,9 @@ double millisecond_of(double time_ms) { return std::floor(time_ms + 1e-6); }
 
 double Step::pulse_ms(double index) const {
   if (index >= pulses * trains * bursts) return kInfinity;
-  const double offset_ms = times_ms.empty()
-                               ? (index - pulses * std::floor(index / pulses)) * pulse_interval_ms
-                               : times_ms[static_cast<std::size_t>(index)];
+  const double in_train = index - pulses * std::floor(index / pulses);
+  const double offset_ms = times_ms.empty() ? in_train * pulse_interval_ms
+                                            : times_ms[static_cast<std::size_t>(in_train)];
   return millisecond_of(train_start_ms(*this, index) + offset_ms);
 }
 
@@ -183,24 +193,57 @@ std::vector<Preset> named_schedules() {
           HEBBLINE_DEPOTENTIATION(3000, 5, 10, 2410000)};
 }
 
-Schedule read_schedule(std::string_view protocol, std::span<const std::vector<Setting>> own) {
-  Schedule schedule;
+WrittenSchedule::WrittenSchedule(const CellInputs& inputs) {
   for (const Preset& named : named_schedules()) {
-    if (named.name != protocol) continue;
+    if (named.name != inputs.protocol) continue;
     for (const std::string_view step : split(named.settings, ';')) {
       std::vector<Setting> settings;
       for (const std::string_view word : words(step)) settings.push_back(parse_setting(word, ""));
-      if (!settings.empty()) schedule.push_back(read_step(settings));
+      if (!settings.empty()) add(settings);
     }
   }
-  for (std::size_t index = 0; index < own.size(); ++index) {
+  named_steps_ = blanks_.size();
+  for (const std::vector<Setting>& settings : inputs.schedule) {
     try {
-      schedule.push_back(read_step(own[index]));
+      add(settings);
     } catch (const InputError& error) {
-      fail("step {} of the schedule: {}", index + 1, error.what());
+      refuse(blanks_.size(), error.what());
+    }
+  }
+}
+
+void WrittenSchedule::add(std::span<const Setting> settings) {
+  const Value kind =
+      parse_value(kKind, required(settings, "kind", "hfs, lfs, pulses, test, block or spikes"));
+  Step step{static_cast<Step::Kind>(kind.number)};
+  const bool has_pathways = step.kind != Step::Kind::spikes;
+  if (has_pathways) {
+    step.pathways =
+        parse_pathways(required(settings, "pathways", "some of mpp, lpp, comas, pp and all"));
+  }
+  Values values(keys_of(step.kind));
+  for (const auto& [key, text] : settings) {
+    if (key != "kind" && !(key == "pathways" && has_pathways)) values.set(key, text);
+  }
+  blanks_.push_back(std::move(step));
+  values_.push_back(std::move(values));
+}
+
+Schedule WrittenSchedule::at(const Point& point) const {
+  Schedule schedule;
+  for (std::size_t index = 0; index < blanks_.size(); ++index) {
+    try {
+      schedule.push_back(with_values(blanks_[index], point.steps[index]));
+    } catch (const InputError& error) {
+      refuse(index, error.what());
     }
   }
   return schedule;
+}
+
+void WrittenSchedule::refuse(std::size_t index, const char* problem) const {
+  if (index >= named_steps_) fail("step {} of the schedule: {}", index - named_steps_ + 1, problem);
+  fail("the protocol's {} step: {}", values_[index].description().title, problem);
 }
 
 }  // namespace hebbline::granule

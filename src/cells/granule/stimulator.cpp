@@ -27,7 +27,7 @@ Stimulator::Stimulator(const Schedule& schedule, const Trial& trial)
       intensity_(trial.point->cell["intensity"]) {
   for (const Step& step : schedule) {
     if (step.kind == Kind::test && trial.point->cell["test_pulses"] == 0) continue;
-    steps_.push_back({&step, intensity_of(step, trial.point->cell)});
+    steps_.push_back({step, intensity_of(step, trial.point->cell)});
   }
 }
 
@@ -41,7 +41,7 @@ Stimulator::Moment Stimulator::take() {
     if (time_ms > now_ms) next_ms_ = std::min(next_ms_, time_ms);
   };
   for (const Progress& progress : steps_) {
-    const Step& step = *progress.step;
+    const Step& step = progress.step;
     const double start_ms = millisecond_of(step.start_ms);
     const double end_ms = millisecond_of(step.end_ms);
     come_back_at(start_ms);
@@ -59,9 +59,10 @@ Stimulator::Moment Stimulator::take() {
   };
   moment.without_background = blocked;
   for (Progress& progress : steps_) {
-    const Step& step = *progress.step;
+    const Step& step = progress.step;
     for (; progress.pulse_ms <= now_ms; progress.pulse_ms = step.pulse_ms(++progress.pulse)) {
       if (step.kind != Kind::test || !is_conditioning) give(step.pathways, progress.intensity);
+      if (step.kind == Kind::spikes) moment.fires = true;
       if (step.kind == Kind::hfs) progress.train_end_ms = step.train_end_ms(progress.pulse);
     }
     if (now_ms < progress.train_end_ms) moment.without_background |= step.pathways;

@@ -11,12 +11,13 @@ class Stimulator {
   struct Moment {
     /// The intensity of each pathway's pulse, or kMissing if it has none.
     std::array<double, kPathways> pulse{kMissing, kMissing, kMissing};
+    /// The cell is made to fire.
+    bool fires = false;
     /// These two hold until the next moment.
     Pathways without_background = 0;
     bool is_tetanus = false;
   };
 
-  /// The schedule must outlive it.
   Stimulator(const Schedule& schedule, const Trial& trial);
 
   /// The next millisecond in which there is a pulse or a change; infinite if there is none.
@@ -27,10 +28,10 @@ class Stimulator {
  private:
   /// How far one step has come.
   struct Progress {
-    const Step* step;
+    Step step;
     double intensity;
     double pulse = 0;
-    double pulse_ms = step->pulse_ms(0);
+    double pulse_ms = step.pulse_ms(0);
     double train_end_ms = 0;
   };
 
