@@ -105,7 +105,8 @@ Experiment experiment_from(const Node& table, std::span<const std::string> other
 }
 
 std::span<const std::string> figure_keys() {
-  static const std::vector<std::string> keys{"figure", "variant", "panel", "claim"};
+  static const std::vector<std::string> keys{"figure", "variant", "panel", "claim",
+                                             "reconstructed"};
   return keys;
 }
 

@@ -1,17 +1,15 @@
 """The CA1 cell against reference values, cable theory and its own finer steps."""
 
-import csv
 import math
-from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
+from test_references import reference
 
-with (Path(__file__).resolve().parents[1] / "data/ca1_reference.csv").open() as file:
-    REFERENCE = list(csv.DictReader(file))
-
+REFERENCE = reference("ca1", "reference", "figures")
 FIG_4A = {"pairs": 50, "lag_ms": 1, "window": "stimulus"}
+AS_DRAWN = {"window": "settled", "g_ampa": 0, "g_nmda": 0, "ca_amplitude": 3.7, "tau_ca": 17}
 PASSIVE = {"g_na": 0, "g_kdr": 0, "g_ka": 0, "pairs": 0}
 
 
@@ -38,6 +36,9 @@ def test_reference(hebbline, request, row):
     if row["morphology"] != "standin":
         flags = ["--morphology", request.getfixturevalue("shared") / "models/ca1/golding2001.swc"]
     settings, column = settings_and_column(row)
+    if row["preset"] == "figures":
+        flags += ["--rule", "kumar:figures"]
+        settings |= AS_DRAWN
     run = ca1(*flags, preset=row["preset"], distance_um=row["distance_um"], **settings)
     (value,) = hebbline.column(column, *run)
     if row["quantity"] == "peak_mv":

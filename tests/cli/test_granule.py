@@ -11,7 +11,7 @@ from test_references import reference, spelled_out
 
 PATHWAYS = ["mpp", "lpp", "comas"]
 QUIET = {"rate_shared": 0, "rate_private": 0}
-ROWS = reference("benuskova2012")
+ROWS = reference("benuskova2012", "reference", "readings")
 
 
 def flags(values):
@@ -58,18 +58,19 @@ def ensembles():
     by_protocol = {}
     for row in ROWS:
         if row["kind"] == "ensemble":
-            by_protocol.setdefault(row["case"], []).append(row)
+            by_protocol.setdefault(f"{row['case']} {row['params']}".strip(), []).append(row)
     return by_protocol
 
 
 @pytest.mark.unsanitized
-@pytest.mark.parametrize("protocol", ensembles())
-def test_reference_ensemble(hebbline, protocol):
-    rows = ensembles()[protocol]
+@pytest.mark.parametrize("case", ensembles())
+def test_reference_ensemble(hebbline, case):
+    rows = ensembles()[case]
+    protocol, *settings = case.split()
     last_ms = max(int(row["t_ms"]) for row in rows)
     trace = hebbline.rows(
         *["run", "--cell", "granule", "--protocol", protocol, "--trace", "--trials", 100],
-        *flags({"duration_ms": last_ms}),
+        *flags({"duration_ms": last_ms} | dict(setting.split("=") for setting in settings)),
     )
     for row in rows:
         ours = quantities([r for r in trace if float(r["time_ms"]) == float(row["t_ms"])])
@@ -77,7 +78,7 @@ def test_reference_ensemble(hebbline, protocol):
         assert float(ours[row["quantity"]]) == expected, row
 
 
-def plain_cell(trains, duration_ms, a=0.02, b=0.2, c=-69, d=2, w0=0.033, v_thresh=24):
+def plain_cell(trains, duration_ms, a=0.02, b=0.2, c=-69, d=2, w0=0.033, v_thresh=24, forced=()):
     """The paper's scheme and rule, step by step. Returns the spike times, each dw, v and u."""
     v, u, theta, posts = c, b * c, 1, []
     weights, queues = [w0] * 3, [[], [], []]
@@ -88,7 +89,7 @@ def plain_cell(trains, duration_ms, a=0.02, b=0.2, c=-69, d=2, w0=0.033, v_thres
                 current += 150 * weights[k]
                 ltd = 0.01 * theta * math.exp((posts[-1] - t) / 100) if posts else 0
                 queues[k].append((t, theta, ltd))
-        if v >= v_thresh:
+        if v >= v_thresh or t in forced:
             v, u, theta = c, u + d, theta + 1000 / 60000
             posts.append(t)
             for k, queue in enumerate(queues):
@@ -107,6 +108,7 @@ def plain_cell(trains, duration_ms, a=0.02, b=0.2, c=-69, d=2, w0=0.033, v_thres
 @settings(max_examples=25, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(
     trains=st.lists(st.sets(st.integers(0, 2999), min_size=1, max_size=25), min_size=3, max_size=3),
+    forced=st.sets(st.integers(0, 2999), max_size=5),
     cell=st.fixed_dictionaries(
         {
             "w0": st.floats(0.05, 0.2),
@@ -117,9 +119,11 @@ def plain_cell(trains, duration_ms, a=0.02, b=0.2, c=-69, d=2, w0=0.033, v_thres
         }
     ),
 )
-def test_cell_follows_the_plain_scheme(hebbline, trains, cell):
-    posts, dw, v, u = plain_cell(trains, 3000, **cell)
-    run = with_schedule(hebbline, *pulses(dict(zip(PATHWAYS, map(sorted, trains), strict=True))))
+def test_cell_follows_the_plain_scheme(hebbline, trains, forced, cell):
+    posts, dw, v, u = plain_cell(trains, 3000, forced=forced, **cell)
+    steps = pulses(dict(zip(PATHWAYS, map(sorted, trains), strict=True)))
+    steps += [{"kind": "spikes", "times_ms": list(forced)}] if forced else []
+    run = with_schedule(hebbline, *steps)
     rows = hebbline.rows(*run, *flags(QUIET | cell | {"duration_ms": 3000}), "--trace")[-4:]
     assert float(rows[0]["n_post"]) == len(posts)
     assert [float(row["dw"]) for row in rows] == pytest.approx([*dw, sum(dw[:2]) / 2], abs=1e-10)
@@ -207,6 +211,33 @@ def test_a_row_is_the_same_alone_and_in_a_sweep(hebbline, isa, rule):
     assert [row | same for row, same in zip(swept, alone, strict=True)] == swept
 
 
+def test_forced_spikes_repeat_their_pattern(hebbline):
+    step = {"kind": "spikes", "start_ms": 100, "times_ms": [3, 13], "repeats": 4, "rate_hz": 5}
+    row = hebbline.rows(*with_schedule(hebbline, step), *flags(QUIET | {"duration_ms": 2000}))[0]
+    assert [row[key] for key in ("n_post", "first_post_ms", "last_post_ms")] == ["8", "103", "713"]
+
+
+def test_a_step_is_swept_by_its_kind_or_its_number(hebbline):
+    def dw(rate_hz, *more):
+        lfs = {"kind": "lfs", "pathways": "pp", "pulses": 20, "rate_hz": rate_hz}
+        run = with_schedule(hebbline, {"kind": "spikes", "repeats": 20}, lfs)
+        return hebbline.column("dw", *run, "--set", "duration_ms=30000", "--trials", 3, *more)
+
+    expected = dw(1) + dw(3)
+    assert expected[:4] != expected[4:]
+    assert (
+        dw(9, "--sweep", "lfs.rate_hz=1,3") == dw(9, "--sweep", "step2.rate_hz=1:3:2") == expected
+    )
+
+
+def test_a_named_protocols_step_can_be_set(hebbline):
+    run = ["run", "--cell", "granule", "--trials", 1, "--set", "duration_ms=1900000", "--protocol"]
+    changed = hebbline.text(*run, "lfs_100_1", *flags({"lfs.pulses": 900, "lfs.rate_hz": 3}))
+    assert changed == hebbline.text(*run, "lfs_900_3")
+    assert "lfs.rate_hz" in hebbline.refusal(*run, "lfs_100_1", "--set", "rate_hz=3")
+    assert "hfs step" in hebbline.refusal(*run, "hfs_pp", "--sweep", "hfs.pulses=10,1000")
+
+
 def test_divergence_is_an_error(hebbline):
     done = hebbline("run", "--cell", "granule", *flags({"a_plus": 1e15, "duration_ms": 600000}))
     assert (done.returncode, done.stdout) == (1, "")
@@ -220,6 +251,8 @@ def test_divergence_is_an_error(hebbline):
         ({"kind": "lfs"}, "pathways is missing"),
         ({"kind": "lfs", "pathways": "mp"}, "Choose from: mpp"),
         ({"kind": "lfs", "pathways": "pp", "rate": 1}, "rate_hz"),
+        ({"kind": "spikes", "pathways": "pp"}, "no parameter 'pathways'"),
+        ({"kind": "spikes", "times_ms": [0, 1000], "repeats": 2}, "overlap"),
         ({"kind": "pulses", "pathways": "pp"}, "times_ms is missing"),
         ({"kind": "hfs", "pathways": "pp", "pulses": 1000}, "train_interval_ms"),
         ({"kind": "block", "pathways": "pp", "start_ms": 5, "end_ms": 5}, "not after"),

@@ -25,7 +25,9 @@ def rises(time_ms, values, level):
 
 
 @pytest.mark.unsanitized
-@pytest.mark.parametrize("row", reference("lee2009"), ids=lambda row: row["id"])
+@pytest.mark.parametrize(
+    "row", reference("lee2009", "reference", "readings"), ids=lambda row: row["id"]
+)
 def test_reference(hebbline, isa, row):
     values = {"f_n": row["f_n_hz"]} if row["f_n_hz"] else {"drive": row["drive"]}
     values |= {"isi_ms": row["isi_ms"]} if row["isi_ms"] else {"f_i": 0}
@@ -133,6 +135,42 @@ def test_jitter_adds_up_over_the_intervals(hebbline):
     assert sd == pytest.approx(np.sqrt(100) * 0.1 / 0.5, abs=0.3)
 
 
+@pytest.mark.parametrize("glu_mode", ["input", "paired"])
+def test_glutamate_ends_with_each_receptors_window(hebbline, glu_mode):
+    """Without closing, a receptor's closed share is exp(-alpha x the integral of glutamate)."""
+    values = {"first_ms": 0.5, "isi_ms": 100, "duration_ms": 12, "glu_mode": glu_mode}
+    values |= {"glu_window": 1.5, "tau_glu_nmda": 3, "tau_nmda": "inf", "beta_ampa_e": 0}
+    age_ms = result(hebbline, values)["first_e_ms"] - 0.5 if glu_mode == "paired" else 0
+    ours = trace(hebbline, values | {"duration_ms": 5.5})
+    for name, alpha, tau in [("ampa", 1, 1.2), ("nmda", 0.5, 3)]:
+        area = tau * max(np.exp(-age_ms / tau) - np.exp(-1.5), 0)
+        assert ours[name][-1] == pytest.approx(1 - np.exp(-alpha * area), abs=1e-6)
+
+
+def test_theta_moves_a_passive_cell_as_its_closed_form_does(hebbline):
+    passive = dict.fromkeys(["g_na", "g_k", "g_ca", "g_kca", "g_ie", "f_i"], 0)
+    values = {"drive": 1, "theta_depth": 0.5, "theta_hz": 6, "sample_ms": 5}
+    ours = trace(hebbline, passive | values)
+    time_ms, gain = ours["time_ms"], 0.5 / (0.1 + 2j * np.pi * 0.006)
+    steady = 10 + (gain * np.exp(2j * np.pi * 0.006 * time_ms)).real
+    assert ours["ve"] == pytest.approx(-69 + steady - steady[0] * np.exp(-time_ms / 10), abs=1e-4)
+
+
+def test_points_can_draw_their_own_poisson_trains(hebbline):
+    run = [*PING, *flags({"input_timing": "poisson", "duration_ms": 100}), "--trials", 1]
+    run += ["--sweep", "isi_ms=5,5.000001"]
+    assert np.ptp(hebbline.column("dw", *run)) < 1e-5
+    own = hebbline.column("dw", *run, "--set", "shared_draws=0")
+    assert np.ptp(own) > 1e-4
+    assert hebbline.column("dw", *run[:-2], *flags({"isi_ms": 5, "shared_draws": 0})) == own[:1]
+
+
+def test_a_time_can_be_swept_over_a_range(hebbline):
+    run = [*PING, "--set", "duration_ms=50", "--sweep"]
+    assert hebbline.text(*run, "first_ms=0:5:2.5") == hebbline.text(*run, "first_ms=0,2.5,5")
+    assert "out of range" in hebbline.refusal(*run, "first_ms=-1:5:1")
+
+
 def test_a_protocol_or_a_file_can_be_the_input(hebbline):
     expected = hebbline.text(*PING, "--set", "isi_ms=20")
     assert hebbline.text(*PING, *flags({"f_i": 50})) == expected
@@ -168,6 +206,8 @@ def test_a_network_too_stiff_to_integrate_is_an_error(hebbline):
         ("--set f_n=40 --set tau_ca=40", "Set drive"),
         ("--set f_n=20", "Set drive"),
         ("--set f_n=40 --set drive=8", "same thing"),
+        ("--set theta_hz=6", "theta_depth"),
+        ("--set glu_window=0", "out of range"),
         ("--set f_ratio=2", "Set f_n"),
         ("--set f_i=40 --protocol tbs", "replaces"),
         ("--sweep inputs=1,2 --trace", "cannot be swept"),

@@ -83,7 +83,9 @@ Cell ca1_cell() {
              .presets = {{"weak", "spikes fade along the trunk"},
                          {"strong", "spikes reach the distal trunk", "g_na=0.027 na_slope=0.00625"},
                          {"printed", "the densities that Kumar & Mehta print; spikes do not fade",
-                          "g_na=0.02 na_slope=0.01090909090909091 ka_slope=0"}},
+                          "g_na=0.02 na_slope=0.01090909090909091 ka_slope=0"},
+                         {"figures", "weak, with a long pulse fitted to their Figure 4A",
+                          "stim_amp=5 stim_dur=5"}},
              .check = check},
             ca1::prepare};
   cell.default_rule = "kumar";

@@ -133,6 +133,7 @@ void Block::take_inputs(std::size_t lane, bool e_spikes) {
       networks_->release(lane, input, now_ms - seat.latest_ms[input]);
     }
   }
+  networks_->close_windows(lane);
   if (!e_spikes) return;
   seat.outcome.e.add(now_ms);
   record(lane, pre_.size(), now_ms);
@@ -140,7 +141,8 @@ void Block::take_inputs(std::size_t lane, bool e_spikes) {
 
 void Block::plan(std::size_t lane, const Watch& watch) {
   const Seat& seat = seats_[lane];
-  double stop_ms = std::min(seat.end_ms, inputs_.next_arrival_ms(lane));
+  double stop_ms =
+      std::min({seat.end_ms, inputs_.next_arrival_ms(lane), networks_->next_closing_ms(lane)});
   for (const InputTrain& train : seat.trains) stop_ms = std::min(stop_ms, train.next_ms());
   networks_->stop_ms[lane] = std::max(stop_ms, networks_->now_ms[lane]);
   // A weight that moves between spikes is read after every step.

@@ -1,6 +1,7 @@
 #include "cells/ping/drive.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <numbers>
 
@@ -24,6 +25,17 @@ constexpr std::array<FreeRun, 9> kFreeRuns{{{5, 26.89},
                                             {16, 75.90},
                                             {18, 84.69},
                                             {20, 93.79}}};
+
+/// Shared draws make neighbours in a sweep alike, which can pass for structure in a map.
+RandomKey key_of(const Trial& trial) {
+  const Values& cell = trial.point->cell;
+  if (cell["shared_draws"] == 1) return trial.key;
+  const auto bits = [](double value) { return std::bit_cast<std::uint64_t>(value); };
+  const double drive = std::isnan(cell["f_n"]) ? cell["drive"] : cell["f_n"];
+  const double draw = uniform_pair({trial.key.seed, bits(drive)}, random_stream(Purpose::cell),
+                                   bits(interval_ms(cell)))[0];
+  return {bits(draw), trial.key.trial};
+}
 
 }  // namespace
 
@@ -73,7 +85,7 @@ double jitter_ms(const Values& cell) {
 
 InputTrain::InputTrain(const Trial& trial, std::size_t input)
     : given_(trial),
-      key_(trial.key),
+      key_(key_of(trial)),
       stream_(random_stream(Purpose::cell, 2 * input)),
       is_given_(trial.point->stimulus.has_value()),
       is_poisson_(trial.point->cell.is("input_timing", "poisson")),

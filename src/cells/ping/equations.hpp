@@ -10,13 +10,15 @@ namespace hebbline::HEBBLINE_ISA {
 template <class Real>
 class PingEquations {
  public:
-  /// Glutamate at one input's two kinds of receptor, or a factor for each.
+  /// Glutamate at one input's two kinds of receptor, or a factor or a time for each.
   struct Glutamate {
     Real ampa = 0, nmda = 0;
   };
 
   LaneValues<Real, ping::kParameters> p;
   Real drive = 0;
+  /// When the step starts.
+  Real start_ms = 0;
   /// At the start of the step, and its change per ms.
   Real weight = 1, weight_slope = 0;
   /// For each input, at the start of the step.
@@ -75,7 +77,7 @@ class PingEquations {
     Real out_of_e = fma(g_input_e, ve, ionic(ve, e.m, y[kHe], y[kNe]) + i_ca);
     out_of_e = fma(g_kca, ve - p["e_k"], out_of_e);
     out_of_e = fma(p["g_ie"] * y[kSie], ve - p["e_gaba"], out_of_e);
-    dy[kVe] = (drive - out_of_e) * per_c_m_;
+    dy[kVe] = (drive_at(ms) - out_of_e) * per_c_m_;
     dy[kVi] = (p["drive_i"] - fma(g_input_i, vi, ionic(vi, i.m, y[kHi], y[kNi]))) * per_c_m_;
     dy[kHe] = gate(y[kHe], e.ah, e.bh);
     dy[kNe] = gate(y[kNe], e.an, e.bn);
@@ -153,6 +155,11 @@ class PingEquations {
     return fma(m * m, m * (p["g_na"] * h * (v - p["e_na"])), potassium);
   }
 
+  [[nodiscard]] HEBBLINE_INLINE Real drive_at(const Real& ms) const {
+    if (!is_modulated_) return drive;
+    return drive * fma(p["theta_depth"], cos_turns((start_ms + ms) * turns_per_ms_), 1);
+  }
+
   [[nodiscard]] Real decay_rate(const Real& own_tau) const {
     return -std::numbers::log2e / max(select(own_tau > 0, own_tau, p["tau_glu"]), Real(1e-200));
   }
@@ -172,6 +179,8 @@ class PingEquations {
   Real share_ = 1 / static_cast<double>(glutamate.size());
   Real g_ampa_e_ = p["g0"] * share_, g_ampa_i_ = p["g_ampa_i"] * share_;
   Real g_nmda_ = p["g_nmda"] * share_;
+  Real turns_per_ms_ = p["theta_hz"] / 1000;
+  bool is_modulated_ = any(p["theta_depth"] != 0);
   bool decays_differ_ = any(glutamate_rate.ampa != glutamate_rate.nmda);
 };
 

@@ -41,6 +41,10 @@ class Networks {
   virtual void set_weight(std::size_t lane, double weight, double per_ms) = 0;
   /// Sets an input's glutamate to what is left of a spike that came so long ago.
   virtual void release(std::size_t lane, std::size_t input, double age_ms) = 0;
+  /// Ends the glutamate whose window has closed by now.
+  virtual void close_windows(std::size_t lane) = 0;
+  /// When the next window closes, where a step must end; infinite if none will.
+  [[nodiscard]] virtual double next_closing_ms(std::size_t lane) const = 0;
 
   /// A variable at a time within the last step.
   [[nodiscard]] virtual double value(std::size_t lane, std::size_t place, double time_ms) const = 0;

@@ -1,5 +1,6 @@
 // Integrates the network with the embedded pair of Dormand & Prince (1980), of orders 5 and 4.
 
+#include <algorithm>
 #include <cmath>
 
 #include "cells/ping/equations.hpp"
@@ -65,7 +66,8 @@ class Integrator final : public Networks {
         size_(place_of(kAmpaE, inputs)),
         y_(size_, Real(0)),
         other_y_(y_),
-        slopes_(kStages * size_, Real(0)) {
+        slopes_(kStages * size_, Real(0)),
+        closing_ms_(inputs, {kInfinity, kInfinity}) {
     for (std::size_t lane = 0; lane < setups.size(); ++lane) {
       equations_.drive[lane] = setups[lane].drive;
       per_tolerance_[lane] = 1 / setups[lane].tolerance;
@@ -97,7 +99,31 @@ class Integrator final : public Networks {
     auto& [ampa, nmda] = equations_.glutamate[input];
     ampa[lane] = peak * std::exp2(age_ms * equations_.glutamate_rate.ampa[lane]);
     nmda[lane] = peak * std::exp2(age_ms * equations_.glutamate_rate.nmda[lane]);
+    const double per_rate = -std::numbers::log2e * equations_.p["glu_window"][lane];
+    const double spike_ms = std::isfinite(age_ms) ? now_ms[lane] - age_ms : kInfinity;
+    closing_ms_[input].ampa[lane] = spike_ms + per_rate / equations_.glutamate_rate.ampa[lane];
+    closing_ms_[input].nmda[lane] = spike_ms + per_rate / equations_.glutamate_rate.nmda[lane];
     slopes_are_stale_ = true;
+  }
+
+  void close_windows(std::size_t lane) override {
+    const auto close = [&](Real& glutamate, Real& closing_ms) {
+      if (closing_ms[lane] > now_ms[lane]) return;
+      glutamate[lane] = 0;
+      closing_ms[lane] = kInfinity;
+      slopes_are_stale_ = true;
+    };
+    for (std::size_t input = 0; input < closing_ms_.size(); ++input) {
+      close(equations_.glutamate[input].ampa, closing_ms_[input].ampa);
+      close(equations_.glutamate[input].nmda, closing_ms_[input].nmda);
+    }
+  }
+
+  [[nodiscard]] double next_closing_ms(std::size_t lane) const override {
+    double next_ms = kInfinity;
+    for (const auto& [ampa, nmda] : closing_ms_)
+      next_ms = std::min({next_ms, ampa[lane], nmda[lane]});
+    return next_ms;
   }
 
   [[nodiscard]] double value(std::size_t lane, std::size_t place, double time_ms) const override {
@@ -205,6 +231,7 @@ class Integrator final : public Networks {
       exchange(slope(0)[place], slope(kStages - 1)[place]);
     }
     taken_ms_ = h;
+    where(mask, equations_.start_ms) += h;
     const auto left = equations_.glutamate_left(h);
     for (auto& [ampa, nmda] : equations_.glutamate) {
       where(mask, ampa) *= left.ampa;
@@ -215,6 +242,7 @@ class Integrator final : public Networks {
   PingEquations<Real> equations_;
   std::size_t size_;
   std::vector<Real> y_, other_y_, slopes_;
+  std::vector<PingEquations<Real>::Glutamate> closing_ms_;
   Real per_tolerance_ = 1;
   Real next_ms_ = kFirstStepMs, taken_ms_ = 0, landing_ms_ = 0;
   Real spare_steps_ = kSpareSteps;

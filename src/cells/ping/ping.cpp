@@ -18,14 +18,14 @@ constexpr std::string_view kEquations =
 i_ca = g_ca (ve - e_ca)/(1 + exp(-(ve + v_ca)/9))^2      ca' = -ca_gain i_ca - ca/tau_ca
 s_ie' = (1 + tanh(vi/4)) (1 - s_ie) - s_ie/tau_ie
 s_ei' = 2 (1 + tanh(ve/4)) (1 - s_ei) - s_ei/tau_ei
-each input, with glu = glu_max exp(-(time since its last spike)/tau_glu):
+each input, s after its last spike, with glu = glu_max exp(-s/tau_glu) until s = glu_window tau_glu:
     ae' = alpha_ampa_e glu (1 - ae) - beta_ampa_e ae
     ai' = alpha_ampa_i glu (1 - ai) - beta_ampa_i ai
     nm' = alpha_nmda glu (1 - nm) - nm/tau_nmda
     w = max(0, 1 + the rule's running dw)
 with <x> the mean over the inputs, and B = 1/(1 + exp(-mg_slope ve) mg/3.57):
-c_m ve' = drive - ion - i_ca - g_kca ca/(ca + k_d) (ve - e_k) - g_ie s_ie (ve - e_gaba)
-          - (g0 <w> <ae> + g_nmda B <nm>) ve
+c_m ve' = drive (1 + theta_depth cos(2 pi theta_hz t)) - ion - i_ca - g_ie s_ie (ve - e_gaba)
+          - g_kca ca/(ca + k_d) (ve - e_k) - (g0 <w> <ae> + g_nmda B <nm>) ve
 c_m vi' = drive_i - ion - (g_ei s_ei + g_ampa_i <ai>) vi)";
 
 constexpr auto kMeasures = std::to_array<Quantity>({{"dw"},
@@ -76,6 +76,9 @@ void check_given(const CellInputs& inputs) {
       fail("{} times the cell's own input, which a protocol or a file replaces. Leave one out.",
            key);
     }
+  }
+  if (inputs.gives("theta_hz") && !inputs.gives("theta_depth")) {
+    fail("theta_hz does nothing while theta_depth is 0. Set theta_depth too, such as 0.5.");
   }
   if (!inputs.has_stimulus && inputs.gives("onset_ms")) {
     fail("onset_ms moves a protocol or a file's spikes, and there are none. Use first_ms.");
@@ -202,7 +205,10 @@ Cell ping_cell() {
              .title = "An excitatory and an inhibitory cell in a gamma rhythm, with periodic input",
              .citation = "Lee, Sen & Kopell (2009) PLoS Comput Biol 5:e1000602",
              .equations = ping::kEquations,
-             .parameters = {ping::kParameters.begin(), ping::kParameters.end()}}};
+             .parameters = {ping::kParameters.begin(), ping::kParameters.end()},
+             .presets = {{"equations", "glutamate decays without end, as in the paper's Eq 1"},
+                         {"cutoff", "it acts only within its decay time, as in the Methods",
+                          "glu_window=1"}}}};
   cell.prepare = [](const CellInputs& inputs) { return std::make_unique<ping::Ping>(inputs); };
   cell.default_rule = "lee";
   return cell;

@@ -112,12 +112,15 @@ struct Bcm {
 }  // namespace
 
 Rule rule() {
-  Rule rule{{.name = "bcm",
-             .title = "Nearest-neighbour STDP with a sliding BCM threshold",
-             .citation = "Benuskova & Jedlicka (2012) Computational modeling of long-term "
-                         "depression of synaptic weights",
-             .equations = kEquations,
-             .parameters = listed(kParameters)}};
+  Rule rule{
+      {.name = "bcm",
+       .title = "Nearest-neighbour STDP with a sliding BCM threshold",
+       .citation = "Benuskova & Jedlicka (2012) Computational modeling of long-term "
+                   "depression of synaptic weights",
+       .equations = kEquations,
+       .parameters = listed(kParameters),
+       .presets = {{"printed", "the values that the paper prints"},
+                   {"balanced", "with the ratio of the authors' 2007 program", "a_minus=0.002"}}}};
   rule.observables = {{"theta"}};
   rule.dynamics = {exact<Bcm>()};
   rule.timing = [](const Values&) {

@@ -17,7 +17,8 @@ Omega(C) = a_ltp s(beta_ltp (C - alpha_ltp)) - a_ltd s(beta_ltd (C - alpha_ltd))
            + omega_slope max(0, C - theta_s),   s(x) = 1/(1 + exp(-x))
 dw' = eta (Omega(C) - Omega(0)), clipped to dw_min .. dw_max when read
 pre spike:   a += 1;  n += 1    (if stochastic: with probability 1 - (1 - p)^vesicles)
-post spike:  y += bpap_u (1 - y - z);  A = bpap_amplitude (y/bpap_u if bpap_depression, else 1)
+post spike:  x = 1 - y - z;  y += bpap_u x
+             A = bpap_amplitude (1 without bpap_depression; x if bpap_recovered; else y/bpap_u)
              bf = bpap_sum bf + A bpap_fast_fraction
              bs = bpap_sum bs + A (1 - bpap_fast_fraction))";
 
@@ -48,6 +49,7 @@ constexpr auto kParameters = std::to_array<Parameter>({
     {"tau_bpap_slow", 40, "ms", kPositive, "decay of its slow part", {10, 100, kFree}},
     toggle("bpap_sum", false, "back-propagating spikes add up, where a new one replaces the old"),
     toggle("bpap_depression", true, "back-propagating spikes shrink in a train"),
+    toggle("bpap_recovered", false, "their height follows the recovered resources, not the active"),
     {"bpap_u", 1, "", kPositiveFraction, "share of resources that one uses", {0.1, 1}},
     {"tau_bpap_inact", 50, "ms", kPositive, "inactivation of those resources", {5, 200}},
     {"tau_bpap_rec", 20, "ms", kPositive, "their recovery", {5, 200}},
@@ -154,10 +156,12 @@ struct Kumar {
     const Real passed =
         inactivation * max(y_kept, z_kept) * mean_decay(abs(inactivation - recovery));
     where(spike, z) = z * z_kept + y * passed;
-    where(spike, y) = y * y_kept + p["bpap_u"] * (1 - y * y_kept - z);
+    const Real x = 1 - y * y_kept - z;
+    where(spike, y) = y * y_kept + p["bpap_u"] * x;
     where(spike, since_post_ms) = 0;
 
-    const Real size = select(p["bpap_depression"] == 1, y / p["bpap_u"], Real(1));
+    const Real depressed = select(p["bpap_recovered"] == 1, x, y / p["bpap_u"]);
+    const Real size = select(p["bpap_depression"] == 1, depressed, Real(1));
     const Real height = site.own_spike * p["bpap_amplitude"] * size;
     auto& [a, n, bf, bs] = flow.decaying;
     where(spike, bf) = p["bpap_sum"] * bf + height * p["bpap_fast_fraction"];
@@ -197,6 +201,12 @@ Rule rule() {
              .citation = "Kumar & Mehta (2011) Front Comput Neurosci 5:38",
              .equations = kEquations,
              .parameters = listed(kParameters),
+             .presets = {{"text", "the values that the paper prints"},
+                         {"figures", "values inferred from its figures",
+                          "g_ampa=0.5 g_nmda=0.1295 tau_ampa=5 ca_amplitude=2.09 bpap_amplitude=60 "
+                          "bpap_sum=1 bpap_recovered=1 bpap_u=0.5 alpha_ltd=0.18 beta_ltd=80 "
+                          "alpha_ltp=0.36 beta_ltp=60 theta_s=0.37 n_vesicles=3 p_vesicle=0.16 "
+                          "tau_vesicle=500"}},
              .check = check}};
   rule.observables = {{"v_mv", "mV"}, {"calcium_mm", "mM"}, {"omega"}};
   rule.dynamics = {stepped<SteppedKumar>()};

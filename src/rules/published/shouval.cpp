@@ -27,7 +27,9 @@ Rule rule() {
              .equations = kEquations,
              .parameters = listed(kCalciumControlParameters),
              .presets = {{"albers", "as used by Albers et al. (2013)"},
-                         {"shouval2002", "with the original's delay", "bap_delay=2"}}}};
+                         {"shouval2002", "with the original's delay", "bap_delay=2"},
+                         {"printed", "with the conductance that they print; always potentiates",
+                          "g_nmda=-0.02"}}}};
   rule.dynamics = {stepped<Shouval>()};
   rule.judged_after_s = 5;
   return with_calcium_control(std::move(rule));
