@@ -1,13 +1,5 @@
-#include <algorithm>
-#include <cmath>
-#include <numeric>
-#include <utility>
-
-#include "core/fail.hpp"
-#include "core/moments.hpp"
-#include "core/text.hpp"
-#include "inference/least_squares/search.hpp"
-#include "inference/report.hpp"
+#include "commands/learning.hpp"
+#include "inference/least_squares/cross_validation.hpp"
 
 namespace hebbline {
 namespace {
@@ -19,228 +11,22 @@ constexpr std::string_view kCompareExamples = R"(  Rank every rule on published 
   Score earlier fits on new data, without fitting again:
     hebbline compare --rule a.toml --rule b.toml --data new.csv --free none)";
 
-constexpr std::string_view kBaseline = "mean";
-
-/// How one rule, or the baseline, does on one data set.
-struct Entry {
-  std::string label;
-  std::size_t free = 0;
-  /// What the fit to all rows predicts, for each data set.
-  std::vector<std::vector<double>> dw = {};
-  /// The squared, weighted miss of each row by the fit that did not see it.
-  std::vector<double> losses = {};
-
-  [[nodiscard]] double cv_error() const {
-    const double sum = std::accumulate(losses.begin(), losses.end(), 0.0);
-    return std::isnan(sum) ? kInfinity : sum / static_cast<double>(losses.size());
-  }
-};
-
-/// One part of the work: a rule's fit to a data set, without the rows of a fold if there is one.
-struct FoldFit {
-  std::size_t set;
-  std::size_t rule;
-  std::optional<std::size_t> fold;
-};
-
-double finite_score(double value) { return std::isfinite(value) ? value : kMissing; }
-
-double weighted_mean(const Observations& data) {
-  double sum = 0;
-  double total = 0;
-  for (std::size_t row = 0; row < data.change.size(); ++row) {
-    sum += data.weight[row] * data.weight[row] * data.change[row];
-    total += data.weight[row] * data.weight[row];
-  }
-  return sum / total;
+template <class Ranking>
+void rank_in_parts(Ranking ranking, Output& output) {
+  output.make_parts(
+      ranking.parts(), [&](std::size_t part) { return ranking.make(part); },
+      [&](const Table& part) {
+        if (const std::optional<Table> rows = ranking.take(part)) output.add_rows(*rows);
+      });
+  if (output.draws()) output.set_figure(ranking.figure(output.table()));
 }
 
-/// Without standard errors, the variance is one more parameter.
-double aic(const Observations& data, std::span<const double> dw, std::size_t free) {
-  const double penalty = 2 * static_cast<double>(free);
-  if (data.is_weighted) return data.cost(dw) + penalty;
-  return static_cast<double>(dw.size()) * std::log(data.error(dw)) + penalty + 2;
+void run_compare(Session& session) {
+  std::vector<SearchSpace> spaces = choose_search_spaces(session, "all");
+  rank_in_parts(CrossValidation(conditions_of(session), std::move(spaces), choose_data(session),
+                                session.options.number("folds")),
+                session.output);
 }
-
-class Comparison {
- public:
-  explicit Comparison(Session& session)
-      : session_(session),
-        spaces_(choose_search_spaces(session, "all")),
-        sets_(choose_data(session)) {
-    for (const DataSet& data : sets_) {
-      if (data.rows.size() < 2) {
-        fail("{} has one row, so none can be left out. Add rows, or use 'fit --free none'.",
-             quote(data.name));
-      }
-      observations_.emplace_back(std::span(&data, 1));
-    }
-    for (std::size_t set = 0; set < sets_.size(); ++set) {
-      suggest_presets(session, spaces_, sets_[set]);
-      for (std::size_t rule = 0; rule < spaces_.size(); ++rule) {
-        fits_.push_back({set, rule, std::nullopt});
-        if (spaces_[rule].free.empty()) continue;
-        for (std::size_t fold = 0; fold < folds(set); ++fold) fits_.push_back({set, rule, fold});
-      }
-    }
-    session.progress.expect(static_cast<double>(fits_.size()));
-  }
-
-  void run() {
-    std::size_t taken = 0;
-    std::vector<Entry> entries;
-    const auto take = [&](const Table& made) {
-      const FoldFit& fit = fits_[taken++];
-      enter(entries, fit, made["dw"].numbers);
-      if (taken < fits_.size() && fits_[taken].set == fit.set) return;
-      session_.output.add_rows(leaderboard(fit.set, std::exchange(entries, {})));
-    };
-    session_.output.make_parts(
-        fits_.size(), [&](std::size_t part) { return predictions(fits_[part]); }, take);
-    if (!session_.output.draws()) return;
-    Figure figure;
-    for (const DataSet& data : sets_) figure.panels.push_back(panel(data));
-    session_.output.set_figure(std::move(figure));
-  }
-
- private:
-  [[nodiscard]] std::size_t folds(std::size_t set) const {
-    const auto rows = static_cast<double>(sets_[set].rows.size());
-    return static_cast<std::size_t>(std::fmin(rows, session_.options.number("folds")));
-  }
-
-  /// Every Nth row is held out.
-  [[nodiscard]] Observations training_rows(std::size_t set, std::size_t fold) const {
-    Observations training = observations_[set];
-    for (std::size_t row = fold; row < training.weight.size(); row += folds(set)) {
-      training.weight[row] = 0;
-    }
-    return training;
-  }
-
-  /// Scores the rows of a fold, or all rows, by what a fit predicts for the whole set.
-  void score(Entry& entry, std::size_t set, std::optional<std::size_t> fold,
-             const std::vector<double>& dw) const {
-    const Observations& data = observations_[set];
-    entry.losses.resize(data.change.size());
-    for (std::size_t row = fold.value_or(0); row < entry.losses.size();
-         row += fold ? folds(set) : 1) {
-      entry.losses[row] = std::pow(data.miss(row, dw.at(row)), 2);
-    }
-  }
-
-  /// The column `dw`: what a fold's fit predicts for its set, or the full fit for all sets in turn.
-  [[nodiscard]] Table predictions(const FoldFit& fit) const {
-    const SearchSpace& space = spaces_[fit.rule];
-    Column dw{"dw"};
-    if (fit.fold) {
-      // From scratch: a start taken from the fit to all rows would know the answer.
-      dw.numbers =
-          search(session_, space, training_rows(fit.set, *fit.fold), OwnValues::ignored).best.dw;
-      return {{std::move(dw)}};
-    }
-    const Observations& fitted = observations_[fit.set];
-    Candidate best = search(session_, space, fitted, OwnValues::tried).best;
-    const bool has_failed = std::isinf(best.cost);
-    const RuleSetup setup(*space.rule.rule,
-                          has_failed ? space.rule.values : settle(session_, space, fitted, best));
-    for (const Observations& data : observations_) {
-      const std::vector<double> own = Predictor(session_).predict(setup, data.motifs);
-      dw.numbers.insert(dw.numbers.end(), own.begin(), own.end());
-    }
-    return {{std::move(dw)}};
-  }
-
-  void enter(std::vector<Entry>& entries, const FoldFit& fit, const std::vector<double>& dw) const {
-    if (fit.fold) return score(entries.back(), fit.set, fit.fold, dw);
-    const SearchSpace& space = spaces_[fit.rule];
-    Entry& entry = entries.emplace_back(Entry{space.rule.label, space.free.size()});
-    std::size_t next = 0;
-    for (const Observations& data : observations_) {
-      for (double& change : entry.dw.emplace_back(data.change.size())) change = dw.at(next++);
-    }
-    if (space.free.empty()) score(entry, fit.set, std::nullopt, entry.dw[fit.set]);
-  }
-
-  [[nodiscard]] Entry baseline(std::size_t set) const {
-    Entry entry{std::string(kBaseline), 1};
-    for (const Observations& data : observations_) {
-      entry.dw.emplace_back(data.change.size(), weighted_mean(observations_[set]));
-    }
-    for (std::size_t fold = 0; fold < folds(set); ++fold) {
-      const Observations training = training_rows(set, fold);
-      score(entry, set, fold, std::vector(training.change.size(), weighted_mean(training)));
-    }
-    return entry;
-  }
-
-  Table leaderboard(std::size_t set, std::vector<Entry> entries) {
-    entries.push_back(baseline(set));
-    std::stable_sort(entries.begin(), entries.end(),
-                     [](auto& a, auto& b) { return a.cv_error() < b.cv_error(); });
-    RowBuilder table;
-    for (std::size_t rank = 0; rank < entries.size(); ++rank) {
-      table.next_row();
-      add_scores(table, entries[rank], entries.front(), set);
-      table.count("rank", rank + 1);
-      for (std::size_t other = 0; sets_.size() > 1 && other < sets_.size(); ++other) {
-        table.number("error_on_" + sets_[other].name,
-                     finite_score(observations_[other].error(entries[rank].dw[other])));
-      }
-    }
-    return std::move(table).finish();
-  }
-
-  void add_scores(RowBuilder& table, const Entry& entry, const Entry& leader, std::size_t set) {
-    Moments losses;
-    Moments behind;
-    for (std::size_t row = 0; row < entry.losses.size(); ++row) {
-      losses.add(entry.losses[row]);
-      behind.add(entry.losses[row] - leader.losses[row]);
-    }
-    if (std::isinf(entry.cv_error())) {
-      session_.progress.warn(
-          fmt::format("{} has no finite result for a row of {}, and is ranked last.", entry.label,
-                      quote(sets_[set].name)));
-    }
-    table.key("rule", entry.label);
-    table.key("data", sets_[set].name);
-    table.count("free", entry.free);
-    table.number("error", finite_score(observations_[set].error(entry.dw[set])));
-    table.number("cv_error", finite_score(entry.cv_error()));
-    table.number("cv_error_sem", finite_score(losses.sem()));
-    table.number("aic", finite_score(aic(observations_[set], entry.dw[set], entry.free)));
-    table.number("behind", finite_score(behind.mean()));
-    table.number("behind_sem", finite_score(behind.sem()));
-  }
-
-  [[nodiscard]] Panel panel(const DataSet& data) const {
-    std::vector<ChosenRule> rules;
-    rules.reserve(spaces_.size());
-    for (const SearchSpace& space : spaces_) rules.push_back(space.rule);
-    const Table table = with_shown_names(session_.output.table(), rules);
-    Panel made{.title = short_name(data), .y = {.label = "Error", .log = true}};
-    Series held_out{"on held-out rows", Series::Style::points};
-    Series fitted{"on fitted rows", Series::Style::points};
-    for (std::size_t row = 0; row < table.rows(); ++row) {
-      if (table["data"].texts[row] != data.name) continue;
-      held_out.x.push_back(static_cast<double>(held_out.x.size()));
-      held_out.y.push_back(table["cv_error"].numbers[row]);
-      held_out.error.push_back(table["cv_error_sem"].numbers[row]);
-      fitted.y.push_back(table["error"].numbers[row]);
-      made.x.categories.push_back(table["rule"].texts[row]);
-    }
-    fitted.x = held_out.x;
-    made.series = {std::move(held_out), std::move(fitted)};
-    return made;
-  }
-
-  Session& session_;
-  std::vector<SearchSpace> spaces_;
-  std::vector<DataSet> sets_;
-  std::vector<Observations> observations_;
-  std::vector<FoldFit> fits_;
-};
 
 }  // namespace
 
@@ -254,7 +40,7 @@ Command compare_command() {
           {data_option(),
            {"folds", Option::Kind::count, "N",
             "Leave out every Nth row at once; by default one row at a time", "", Range{2, 1e6}}}),
-      .run = [](Session& session) { Comparison(session).run(); },
+      .run = run_compare,
       .is_divisible = true};
 }
 

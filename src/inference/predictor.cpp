@@ -7,7 +7,6 @@
 namespace hebbline {
 namespace {
 
-constexpr std::uint64_t kDefaultTrials = 32;
 constexpr std::size_t kJobsAtOnce = 4096;
 /// Less work than this is not worth another thread.
 constexpr double kTaskNs = 3e5;
@@ -40,12 +39,9 @@ class Queue {
 
 }  // namespace
 
-Predictor::Predictor(Session& session)
-    : session_(session), trials_(session.experiment.trials.value_or(kDefaultTrials)) {}
-
 std::vector<double> Predictor::predict(std::span<const std::optional<RuleSetup>> setups,
                                        std::span<const Stimulus> motifs) {
-  session_.progress.advance(0);
+  conditions_.progress.advance(0);
   std::vector<double> dw(setups.size() * motifs.size());
   if (dw.empty()) return dw;
   const double work_ns =
@@ -55,7 +51,7 @@ std::vector<double> Predictor::predict(std::span<const std::optional<RuleSetup>>
   const auto tasks = static_cast<std::size_t>(std::clamp(work_ns / kTaskNs, 1.0, most_tasks));
   if (players_.size() < tasks) players_.resize(tasks);
 
-  const Listener listener{.poll = [&] { session_.progress.advance(0); }};
+  const Listener listener{.poll = [&] { conditions_.progress.advance(0); }};
   parallel_for(tasks, [&](std::size_t task) {
     Queue queue(players_[task], listener);
     // Neighbouring lanes get the same motif, and so finish together.
@@ -67,9 +63,9 @@ std::vector<double> Predictor::predict(std::span<const std::optional<RuleSetup>>
         mean = kMissing;
         continue;
       }
-      const std::uint64_t trials = setup->is_random ? trials_ : 1;
+      const std::uint64_t trials = setup->is_random ? conditions_.trials : 1;
       for (std::uint64_t trial = 0; trial < trials; ++trial) {
-        queue.add({&*setup, &motifs[motif], {session_.experiment.seed, trial}}, mean,
+        queue.add({&*setup, &motifs[motif], {conditions_.seed, trial}}, mean,
                   1 / static_cast<double>(trials));
       }
     }

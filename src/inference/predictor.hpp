@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "engine/session.hpp"
+#include "inference/conditions.hpp"
 #include "playback/player.hpp"
 
 namespace hebbline {
@@ -15,7 +15,7 @@ namespace hebbline {
 /// question. One thread may use it at a time.
 class Predictor {
  public:
-  explicit Predictor(Session& session);
+  explicit Predictor(const Conditions& conditions) : conditions_(conditions) {}
 
   /// The dw of setups[s] on motifs[m] is at s * motifs.size() + m; NaN where a setup is absent.
   std::vector<double> predict(std::span<const std::optional<RuleSetup>> setups,
@@ -23,8 +23,7 @@ class Predictor {
   std::vector<double> predict(const RuleSetup& setup, std::span<const Stimulus> motifs);
 
  private:
-  Session& session_;
-  std::uint64_t trials_;
+  Conditions conditions_;
   std::deque<Player> players_;
 };
 

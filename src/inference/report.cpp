@@ -48,7 +48,7 @@ Table RowBuilder::finish() && {
   return std::move(table_);
 }
 
-void suggest_presets(Session& session, std::span<const SearchSpace> spaces, const DataSet& data) {
+void suggest_presets(Progress& progress, std::span<const SearchSpace> spaces, const DataSet& data) {
   const std::string tissue = data.name.substr(data.name.rfind('_') + 1);
   std::vector<std::string> better;
   for (const SearchSpace& space : spaces) {
@@ -61,7 +61,7 @@ void suggest_presets(Session& session, std::span<const SearchSpace> spaces, cons
     }
   }
   if (better.empty()) return;
-  session.progress.note(fmt::format(
+  progress.note(fmt::format(
       "fixed parameters come from each rule's default preset. For the tissue of {}, try {}.",
       quote(data.name), join(better)));
 }

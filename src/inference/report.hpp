@@ -26,7 +26,7 @@ class RowBuilder {
 };
 
 /// Points out presets that were made for the tissue of a built-in set, where a rule names none.
-void suggest_presets(Session& session, std::span<const SearchSpace> spaces, const DataSet& data);
+void suggest_presets(Progress& progress, std::span<const SearchSpace> spaces, const DataSet& data);
 
 /// A file's name without its folders, for a figure.
 std::string short_name(const DataSet& data);

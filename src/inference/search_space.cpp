@@ -56,14 +56,14 @@ FitBounds parse_bounds(const Parameter& parameter, const Setting& setting) {
 
 class Chooser {
  public:
-  Chooser(Session& session, std::string_view fallback)
-      : session_(session), rules_(choose_rules(session, fallback)), owners_(owners_of(rules_)) {
+  Chooser(std::vector<ChosenRule> rules, std::span<const Setting> settings, const Options& options)
+      : rules_(std::move(rules)), owners_(owners_of(rules_)) {
     for (const ChosenRule& chosen : rules_) wishes_.emplace_back(chosen.rule->parameters.size());
-    for (const Target& target : apply_settings(session.experiment.settings, owners_)) {
+    for (const Target& target : apply_settings(settings, owners_)) {
       wish(target).is_set = true;
     }
-    read_free();
-    for (const std::string& text : session.options.all("search")) {
+    read_free(options.all("free"));
+    for (const std::string& text : options.all("search")) {
       const Setting setting = parse_setting(text, "--search");
       for (const Target& target : continuous(setting.key)) {
         wish(target).bounds = parse_bounds(parameter(target), setting);
@@ -71,7 +71,7 @@ class Chooser {
     }
   }
 
-  std::vector<SearchSpace> spaces() {
+  std::vector<SearchSpace> spaces(Progress& progress) {
     std::vector<SearchSpace> made;
     for (std::size_t owner = 0; owner < rules_.size(); ++owner) {
       std::vector<FreeParameter> free;
@@ -80,7 +80,7 @@ class Chooser {
       }
       rules_[owner].values.check();
       if (free.empty() && !frees_none_) {
-        session_.progress.warn(fmt::format(
+        progress.warn(fmt::format(
             "{} has no free parameter, so it is only scored. Give a range with --search "
             "KEY=LOW:HIGH, or with fit = [low, high] in a rule's file.",
             rules_[owner].label));
@@ -111,8 +111,7 @@ class Chooser {
     return targets;
   }
 
-  void read_free() {
-    const std::vector<std::string> lists = session_.options.all("free");
+  void read_free(const std::vector<std::string>& lists) {
     const std::string joined = join(lists, ",");
     frees_none_ = trim(joined) == "none";
     if (lists.empty() || frees_none_) return;
@@ -157,7 +156,6 @@ class Chooser {
     return FreeParameter{target.parameter, bounds.low, bounds.high};
   }
 
-  Session& session_;
   std::vector<ChosenRule> rules_;
   std::vector<Owner> owners_;
   std::vector<std::vector<Wish>> wishes_;
@@ -219,8 +217,10 @@ std::vector<Option> with_search_options(std::vector<Option> options) {
   return options;
 }
 
-std::vector<SearchSpace> choose_search_spaces(Session& session, std::string_view fallback) {
-  return Chooser(session, fallback).spaces();
+std::vector<SearchSpace> search_spaces(std::vector<ChosenRule> rules,
+                                       std::span<const Setting> settings, const Options& options,
+                                       Progress& progress) {
+  return Chooser(std::move(rules), settings, options).spaces(progress);
 }
 
 }  // namespace hebbline

@@ -31,7 +31,9 @@ struct SearchSpace {
 /// `options`, and the declarations of --free, --search and --effort.
 std::vector<Option> with_search_options(std::vector<Option> options);
 
-/// The session's rules after --set, --free and --search.
-std::vector<SearchSpace> choose_search_spaces(Session& session, std::string_view fallback = {});
+/// The rules after --set, --free and --search.
+std::vector<SearchSpace> search_spaces(std::vector<ChosenRule> rules,
+                                       std::span<const Setting> settings, const Options& options,
+                                       Progress& progress);
 
 }  // namespace hebbline

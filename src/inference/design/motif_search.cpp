@@ -8,6 +8,7 @@
 #include <numeric>
 #include <set>
 
+#include "core/fail.hpp"
 #include "inference/draws.hpp"
 #include "inference/predictor.hpp"
 
@@ -165,16 +166,17 @@ class Breeder {
 
 class Evolution {
  public:
-  Evolution(Session& session, std::span<const RuleSetup> rules, const DesignLimits& limits)
-      : session_(session),
+  Evolution(const Conditions& conditions, std::span<const RuleSetup> rules,
+            const DesignLimits& limits)
+      : conditions_(conditions),
         rules_(rules.begin(), rules.end()),
         limits_(limits),
-        predictor_(session),
-        breeder_(limits, session.experiment.seed),
+        predictor_(conditions),
+        breeder_(limits, conditions.seed),
         outside_(rules.size()) {}
 
   Design run(std::size_t count) {
-    session_.progress.expect(kGenerations);
+    conditions_.progress.expect(kGenerations);
     std::vector<Pattern> patterns(kFirstGeneration);
     std::generate(patterns.begin(), patterns.end(), [&] { return breeder_.fresh(); });
     for (int generation = 0; generation < kGenerations; ++generation) {
@@ -187,7 +189,7 @@ class Evolution {
         patterns[k] =
             among == 0 ? breeder_.fresh() : breeder_.child_of(parents[k / 2 % among].pattern);
       }
-      session_.progress.advance(1);
+      conditions_.progress.advance(1);
     }
     Design design{{}, outside_};
     for (double& share : design.share_outside) share /= static_cast<double>(seen_.size());
@@ -263,7 +265,7 @@ class Evolution {
         return is_late ? limits_.jitter_ms : -limits_.jitter_ms;
       };
       std::vector<Stimulus> motifs;
-      Draws draws(session_.experiment.seed);
+      Draws draws(conditions_.seed);
       const bool is_exhaustive = is_pre.size() <= kMostExhaustive;
       const std::size_t ways = is_exhaustive ? std::size_t{1} << is_pre.size() : 66;
       for (std::size_t way = 0; way < ways; ++way) {
@@ -315,7 +317,7 @@ class Evolution {
     return nullptr;
   }
 
-  Session& session_;
+  Conditions conditions_;
   std::vector<std::optional<RuleSetup>> rules_;
   const DesignLimits& limits_;
   Predictor predictor_;
@@ -327,9 +329,50 @@ class Evolution {
 
 }  // namespace
 
-Design design_motifs(Session& session, std::span<const RuleSetup> rules, const DesignLimits& limits,
-                     std::size_t count) {
-  return Evolution(session, rules, limits).run(count);
+std::vector<Option> with_design_limits(std::vector<Option> options) {
+  using Kind = Option::Kind;
+  options.insert(
+      options.end(),
+      {{"spikes", Kind::count, "N", "Most spikes on each side", "3", {1, 20}},
+       {"min_interval_ms", Kind::number, "MS", "Least time between spikes", "5", {0.01, 1e6}},
+       {"max_length_ms", Kind::number, "MS", "Longest motif", "150", {0.01, 1e6}},
+       {"repeats", Kind::count, "N", "How often the motif is given", "60", {1, 1e5}},
+       {"repeat_hz", Kind::number, "HZ", "At what rate", "1", {1e-4, 1e4}},
+       {"jitter_ms", Kind::number, "MS", "Error in each spike's time to survive", "1", {0, 1e3}},
+       {"min_change", Kind::number, "FRACTION", "Lowest change a synapse can show", "-0.6"},
+       {"max_change", Kind::number, "FRACTION", "Highest change a synapse can show", "2"}});
+  return options;
+}
+
+DesignLimits limits_of(const Options& options) {
+  DesignLimits limits{.spikes_per_side = static_cast<std::size_t>(options.number("spikes")),
+                      .shortest_ms = options.number("min_interval_ms"),
+                      .longest_ms = options.number("max_length_ms"),
+                      .repeats = options.number("repeats"),
+                      .repeat_hz = options.number("repeat_hz"),
+                      .jitter_ms = options.number("jitter_ms"),
+                      .lowest_change = options.number("min_change"),
+                      .highest_change = options.number("max_change")};
+  if (limits.longest_ms < limits.shortest_ms) {
+    fail("--max-length-ms={} is below --min-interval-ms={}, so no two spikes fit. Raise it.",
+         limits.longest_ms, limits.shortest_ms);
+  }
+  // The shortest interval also holds from one repeat to the next.
+  limits.longest_ms = std::min(limits.longest_ms, 1000 / limits.repeat_hz - limits.shortest_ms);
+  if (limits.longest_ms < limits.shortest_ms) {
+    fail("--repeat-hz={} leaves no room for two spikes {} ms apart. Lower it or --min-interval-ms.",
+         limits.repeat_hz, limits.shortest_ms);
+  }
+  if (limits.lowest_change >= limits.highest_change) {
+    fail("--min-change={} is not below --max-change={}. Give fractions, as in -0.6 and 2.",
+         limits.lowest_change, limits.highest_change);
+  }
+  return limits;
+}
+
+Design design_motifs(const Conditions& conditions, std::span<const RuleSetup> rules,
+                     const DesignLimits& limits, std::size_t count) {
+  return Evolution(conditions, rules, limits).run(count);
 }
 
 }  // namespace hebbline

@@ -5,7 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "engine/session.hpp"
+#include "engine/options.hpp"
+#include "inference/conditions.hpp"
 #include "protocols/stimulus.hpp"
 #include "rules/rule.hpp"
 
@@ -25,6 +26,11 @@ struct DesignLimits {
   double highest_change;
 };
 
+/// The declarations of the limits' options.
+std::vector<Option> with_design_limits(std::vector<Option> options);
+/// Throws InputError if they leave no room for a motif.
+DesignLimits limits_of(const Options& options);
+
 struct Proposal {
   Motif motif;
   /// Under each rule.
@@ -41,7 +47,7 @@ struct Design {
   std::vector<double> share_outside;
 };
 
-Design design_motifs(Session& session, std::span<const RuleSetup> rules, const DesignLimits& limits,
-                     std::size_t count);
+Design design_motifs(const Conditions& conditions, std::span<const RuleSetup> rules,
+                     const DesignLimits& limits, std::size_t count);
 
 }  // namespace hebbline

@@ -149,10 +149,10 @@ Allowance::Allowance(const Observations& observations, double lowest_cost, std::
   rise = std::max(factor * lowest_cost / static_cast<double>(degrees), 1e-20);
 }
 
-std::vector<ProfileInterval> profile(Session& session, const SearchSpace& space,
+std::vector<ProfileInterval> profile(const Conditions& conditions, const SearchSpace& space,
                                      const Observations& observations, Found& found) {
   constexpr int kMostRestarts = 3;
-  Objective objective(session, space, observations, Objective::Accuracy::full);
+  Objective objective(conditions, space, observations, Objective::Accuracy::full);
   for (int restarts = 0;; ++restarts) {
     const double rise = Allowance(observations, found.best.cost, space.free.size()).rise;
     if (std::isinf(rise)) return {space.free.size(), {0, 1}};

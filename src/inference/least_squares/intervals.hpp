@@ -21,7 +21,7 @@ struct Allowance {
 
 /// Profile-likelihood intervals, which unlike those from the curvature hold at bounds and along
 /// bent valleys. Replaces `found.best` if the walk comes upon a better place.
-std::vector<ProfileInterval> profile(Session& session, const SearchSpace& space,
+std::vector<ProfileInterval> profile(const Conditions& conditions, const SearchSpace& space,
                                      const Observations& observations, Found& found);
 
 }  // namespace hebbline

@@ -7,11 +7,11 @@
 
 namespace hebbline {
 
-Objective::Objective(Session& session, const SearchSpace& space, const Observations& observations,
-                     Accuracy accuracy)
+Objective::Objective(const Conditions& conditions, const SearchSpace& space,
+                     const Observations& observations, Accuracy accuracy)
     : space_(space),
       observations_(observations),
-      predictor_(session),
+      predictor_(conditions),
       accuracy_index_(space.rule.rule->index_of("accuracy")),
       accuracy_(space.rule.values.numbers()[accuracy_index_]) {
   constexpr double kRoughAccuracy = 3e-3;

@@ -20,8 +20,8 @@ class Objective {
   /// A rough objective integrates stepped rules loosely, which is enough to tell good from bad.
   enum class Accuracy { rough, full };
 
-  Objective(Session& session, const SearchSpace& space, const Observations& observations,
-            Accuracy accuracy);
+  Objective(const Conditions& conditions, const SearchSpace& space,
+            const Observations& observations, Accuracy accuracy);
 
   /// Fills in dw and cost, all candidates side by side.
   void evaluate(std::span<Candidate> candidates);

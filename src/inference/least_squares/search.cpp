@@ -144,25 +144,24 @@ Candidate refine(Objective& objective, std::vector<double> place) {
   return polish(objective, std::move(walker.now));
 }
 
-Found search(Session& session, const SearchSpace& space, const Observations& observations,
-             OwnValues own) {
-  Objective full(session, space, observations, Objective::Accuracy::full);
+Found search(const Conditions& conditions, const SearchSpace& space,
+             const Observations& observations, OwnValues own) {
+  Objective full(conditions, space, observations, Objective::Accuracy::full);
   if (space.free.empty()) {
-    session.progress.advance(1);
+    conditions.progress.advance(1);
     return {full.at({})};
   }
   const auto axes = static_cast<double>(std::max<std::size_t>(space.free.size(), 4));
-  const auto count =
-      static_cast<std::size_t>(std::ceil(kStartsPerAxis * axes * session.options.number("effort")));
-  Objective rough(session, space, observations, Objective::Accuracy::rough);
-  Draws draws(session.experiment.seed);
+  const auto count = static_cast<std::size_t>(std::ceil(kStartsPerAxis * axes * conditions.effort));
+  Objective rough(conditions, space, observations, Objective::Accuracy::rough);
+  Draws draws(conditions.seed);
 
   std::vector<Walker> walkers = scatter(rough, count, draws);
   if (own == OwnValues::tried) walkers.push_back({rough.at(space.start())});
   race(rough, walkers);
   double work_left = 1;
   for (int round = 0, idle = 0; round < kMostRounds && idle < kIdleRounds; ++round) {
-    session.progress.advance(work_left / 5);
+    conditions.progress.advance(work_left / 5);
     work_left -= work_left / 5;
     std::vector<Walker> kicked = kick(rough, walkers, (count + 1) / 2, draws);
     race(rough, kicked);
@@ -172,13 +171,13 @@ Found search(Session& session, const SearchSpace& space, const Observations& obs
   }
   Found found{refine(full, walkers.front().now.place)};
   for (Walker& walker : walkers) found.others.push_back(std::move(walker.now));
-  session.progress.advance(work_left);
+  conditions.progress.advance(work_left);
   return found;
 }
 
-Values settle(Session& session, const SearchSpace& space, const Observations& observations,
-              Candidate& best) {
-  Predictor predictor(session);
+Values settle(const Conditions& conditions, const SearchSpace& space,
+              const Observations& observations, Candidate& best) {
+  Predictor predictor(conditions);
   Values values = space.values_at(best.place);
   const double ceiling = best.cost * (1 + 1e-12);
   for (std::size_t axis = 0; axis < space.free.size(); ++axis) {

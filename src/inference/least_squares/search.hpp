@@ -15,15 +15,15 @@ struct Found {
 /// now held out.
 enum class OwnValues { tried, ignored };
 
-/// Finds the lowest cost. Counts 1 towards the session's progress, which the caller expects.
-Found search(Session& session, const SearchSpace& space, const Observations& observations,
-             OwnValues own);
+/// Finds the lowest cost. Counts 1 towards the progress, which the caller expects.
+Found search(const Conditions& conditions, const SearchSpace& space,
+             const Observations& observations, OwnValues own);
 
 /// Goes from a place to the bottom of its valley.
 Candidate refine(Objective& objective, std::vector<double> place);
 
 /// The rule's values at a place. A parameter that makes no difference there keeps its own value.
-Values settle(Session& session, const SearchSpace& space, const Observations& observations,
-              Candidate& best);
+Values settle(const Conditions& conditions, const SearchSpace& space,
+              const Observations& observations, Candidate& best);
 
 }  // namespace hebbline
