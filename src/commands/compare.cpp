@@ -36,10 +36,9 @@ Command compare_command() {
       .summary = "Rank rules by how well they predict measurements left out of their fit",
       .examples = kCompareExamples,
       .takes = {.rules = true, .settings = true},
-      .options = with_search_options(
-          {data_option(),
-           {"folds", Option::Kind::count, "N",
-            "Leave out every Nth row at once; by default one row at a time", "", Range{2, 1e6}}}),
+      .options = with_search_options(with_data_options(
+          {{"folds", Option::Kind::count, "N",
+            "Leave out every Nth row at once; by default one row at a time", "", Range{2, 1e6}}})),
       .run = run_compare,
       .is_divisible = true};
 }

@@ -49,7 +49,7 @@ Command fit_command() {
           .summary = "Fit a rule to measured changes in strength",
           .examples = kFitExamples,
           .takes = {.rules = true, .settings = true},
-          .options = with_search_options({data_option()}),
+          .options = with_search_options(with_data_options({})),
           .run = run_fit,
           .document = ".toml"};
 }

@@ -9,6 +9,11 @@ Conditions conditions_of(Session& session) {
   return conditions;
 }
 
+std::vector<DataSet> choose_data(Session& session, Inference inference) {
+  return read_data(session.options.all("data"), session.options.all("where"), inference,
+                   session.inputs, session.experiment, session.progress);
+}
+
 std::vector<SearchSpace> choose_search_spaces(Session& session, std::string_view fallback) {
   return search_spaces(choose_rules(session, fallback), session.experiment.settings,
                        session.options, session.progress);

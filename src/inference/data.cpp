@@ -85,27 +85,26 @@ std::optional<std::string_view> built_in_table(std::string_view name) {
   return std::nullopt;
 }
 
-Option data_option() {
-  return {.name = "data",
-          .kind = Option::Kind::path,
-          .placeholder = "NAME|FILE|all",
-          .help = "Measurements: a set from 'hebbline list data', or your own table",
-          .is_repeatable = true};
-}
-
 std::vector<Option> with_data_options(std::vector<Option> options) {
-  options.insert(options.begin(), {data_option(),
-                                   {.name = "where",
-                                    .kind = Option::Kind::text,
-                                    .placeholder = "COLUMN=VALUE",
-                                    .help = "Take only these rows of the data",
-                                    .is_repeatable = true}});
+  options.insert(options.begin(),
+                 {{.name = "data",
+                   .kind = Option::Kind::path,
+                   .placeholder = "NAME|FILE|all",
+                   .help = "Measurements: a set from 'hebbline list data', or your own table",
+                   .is_repeatable = true},
+                  {.name = "where",
+                   .kind = Option::Kind::text,
+                   .placeholder = "COLUMN=VALUE",
+                   .help = "Take only these rows of the data",
+                   .is_repeatable = true}});
   return options;
 }
 
-std::vector<DataSet> choose_data(Session& session, Inference inference) {
+std::vector<DataSet> read_data(const std::vector<std::string>& given,
+                               const std::vector<std::string>& where, Inference inference,
+                               Inputs& inputs, const Experiment& experiment, Progress& progress) {
   std::vector<std::string> names;
-  for (const std::string& name : session.options.all("data")) {
+  for (const std::string& name : given) {
     if (name != "all") {
       names.push_back(name);
       continue;
@@ -117,13 +116,13 @@ std::vector<DataSet> choose_data(Session& session, Inference inference) {
   if (names.empty()) {
     fail("no data are given. Add --data FILE, or --data NAME from 'hebbline list data'.");
   }
-  const RowChoice choice{.where = session.options.all("where")};
+  const RowChoice choice{.where = where};
   std::vector<DataSet> sets;
   for (const std::string& name : names) {
     if (std::count(names.begin(), names.end(), name) > 1) {
       fail("the data set {} is given twice. Give it once.", quote(name));
     }
-    sets.push_back(read_named_data(session.inputs, session.experiment, name, choice));
+    sets.push_back(read_named_data(inputs, experiment, name, choice));
     // Whatever is refused is refused before any remark is made.
     for (const Measurement& row : sets.back().rows) {
       static_cast<void>(motif_of(sets.back(), row));
@@ -137,17 +136,17 @@ std::vector<DataSet> choose_data(Session& session, Inference inference) {
     }
   }
   for (const DataSet& data : sets) {
-    tell_of(data, session.progress);
-    if (inference == Inference::least_squares) warn_if_unweighted(data, session.progress);
+    tell_of(data, progress);
+    if (inference == Inference::least_squares) warn_if_unweighted(data, progress);
   }
   return sets;
 }
 
-DataSet choose_protocols(Session& session, const std::string& name) {
-  DataSet data =
-      read_named_data(session.inputs, session.experiment, name, {.needs_outcomes = false});
+DataSet read_protocols(const std::string& name, Inputs& inputs, const Experiment& experiment,
+                       Progress& progress) {
+  DataSet data = read_named_data(inputs, experiment, name, {.needs_outcomes = false});
   for (const Measurement& row : data.rows) static_cast<void>(motif_of(data, row));
-  tell_of(data, session.progress);
+  tell_of(data, progress);
   return data;
 }
 
@@ -157,28 +156,6 @@ Motif motif_of(const DataSet& data, const Measurement& row) {
   } catch (const InputError& error) {
     fail("{}, line {}: {}", quote(data.name), row.line, error.what());
   }
-}
-
-Observations::Observations(std::span<const DataSet> sets) {
-  for (const DataSet& data : sets) {
-    for (const Measurement& row : data.rows) {
-      motifs.emplace_back(motif_of(data, row));
-      change.push_back(row.change);
-      weight.push_back(1 / row.sem);
-      is_weighted = is_weighted && !lacks_sem(row);
-    }
-  }
-  if (!is_weighted) weight.assign(weight.size(), 1);
-}
-
-double Observations::cost(std::span<const double> dw) const {
-  double sum = 0;
-  for (std::size_t row = 0; row < dw.size(); ++row) sum += miss(row, dw[row]) * miss(row, dw[row]);
-  return std::isnan(sum) ? kInfinity : sum;
-}
-
-double Observations::error(std::span<const double> dw) const {
-  return cost(dw) / static_cast<double>(dw.size());
 }
 
 }  // namespace hebbline

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "inference/conditions.hpp"
+#include "inference/least_squares/observations.hpp"
 #include "inference/report.hpp"
 
 namespace hebbline {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "inference/data.hpp"
+#include "inference/least_squares/observations.hpp"
 #include "inference/predictor.hpp"
 #include "inference/search_space.hpp"
 
