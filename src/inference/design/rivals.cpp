@@ -5,8 +5,8 @@
 
 #include "core/fail.hpp"
 #include "core/text.hpp"
+#include "inference/numerics/statistics.hpp"
 #include "inference/report.hpp"
-#include "inference/statistics.hpp"
 
 namespace hebbline {
 namespace {

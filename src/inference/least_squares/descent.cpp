@@ -13,7 +13,8 @@ using Vector = std::vector<double>;
 /// Every step tries these multiples of a walker's damping side by side.
 constexpr std::array kDampings{0.03, 0.4, 5.0};
 
-/// Solves a positive definite system in place, by elimination.
+/// Solves a positive definite system in place, by elimination. Eigen rounds otherwise, and along a
+/// flat valley that would move fits that users have published in their fifth digit.
 void solve(Vector matrix, Vector& right) {
   const std::size_t size = right.size();
   for (std::size_t pivot = 0; pivot < size; ++pivot) {

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "inference/least_squares/descent.hpp"
-#include "inference/statistics.hpp"
+#include "inference/numerics/statistics.hpp"
 
 namespace hebbline {
 namespace {

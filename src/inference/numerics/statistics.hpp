@@ -10,7 +10,7 @@ inline constexpr double kChiSquare95 = 3.841458820694124;
 /// The two-sided 95 % point of Student's t.
 double student_95(std::size_t degrees);
 
-/// What chi-square exceeds once in a hundred times, to about 1 % (Wilson & Hilferty 1931).
+/// What chi-square exceeds once in a hundred times.
 double chi_square_99(std::size_t degrees);
 
 /// The size of sample with which a two-sided one-sample t test at 5 % has 80 % power, when the
