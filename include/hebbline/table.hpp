@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -19,10 +21,19 @@ struct Column {
   bool is_key = false;
   std::vector<double> numbers = {};
   std::vector<std::string> texts = {};
+  /// If set, `texts` holds each text once, and these say which a row has. That saves memory on the
+  /// way to a file; the table of a Result never has codes.
+  std::optional<std::vector<std::uint32_t>> codes = {};
 
   [[nodiscard]] std::size_t size() const;
+  /// The cell of a text column, coded or not.
+  [[nodiscard]] const std::string& text(std::size_t row) const {
+    return texts[codes ? (*codes)[row] : row];
+  }
   /// The cell as it is written to CSV, before quoting: numbers read back exactly.
   [[nodiscard]] std::string cell(std::size_t row) const;
+  /// Gives each row its own text.
+  void drop_codes();
 };
 
 /// Columns of equal length. The standard error of a column `x` is the column `x_sem`.

@@ -1,14 +1,28 @@
 #include "hebbline/table.hpp"
 
+#include <utility>
+
 #include "core/fail.hpp"
 #include "core/text.hpp"
 
 namespace hebbline {
 
-std::size_t Column::size() const { return kind == Kind::text ? texts.size() : numbers.size(); }
+std::size_t Column::size() const {
+  if (kind != Kind::text) return numbers.size();
+  return codes ? codes->size() : texts.size();
+}
 
 std::string Column::cell(std::size_t row) const {
-  return kind == Kind::text ? texts[row] : format_number(numbers[row]);
+  return kind == Kind::text ? text(row) : format_number(numbers[row]);
+}
+
+void Column::drop_codes() {
+  if (!codes) return;
+  std::vector<std::string> each;
+  each.reserve(codes->size());
+  for (const std::uint32_t code : *codes) each.push_back(texts[code]);
+  texts = std::move(each);
+  codes.reset();
 }
 
 std::size_t Table::rows() const { return columns.empty() ? 0 : columns.front().size(); }
@@ -40,7 +54,12 @@ void Table::append(const Table& more) {
   for (Column& column : columns) {
     const Column& added = more[column.name];
     column.numbers.insert(column.numbers.end(), added.numbers.begin(), added.numbers.end());
-    column.texts.insert(column.texts.end(), added.texts.begin(), added.texts.end());
+    if (column.codes && added.codes && column.texts == added.texts) {
+      column.codes->insert(column.codes->end(), added.codes->begin(), added.codes->end());
+    } else if (added.kind == Column::Kind::text) {
+      column.drop_codes();
+      for (std::size_t row = 0; row < added.size(); ++row) column.texts.push_back(added.text(row));
+    }
   }
 }
 

@@ -1,5 +1,11 @@
 #include "engine/output.hpp"
 
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
 #include "core/parallel.hpp"
 #include "engine/session.hpp"
 
@@ -24,19 +30,56 @@ void Output::set_document(std::string text) {
 }
 
 void Output::add_rows(const Table& rows) {
-  // Even rows that stream pass through the table, which keeps the columns in one order.
   Table& table = result_.table;
-  table.append(rows);
-  if (!route_.stream || draws() || revise_ || table.columns.empty()) return;
-  route_.stream(result_.experiment, table);
+  if (!route_.stream || draws()) return table.append(rows);
+  if (rows.columns.empty()) return;
+  // The table keeps only the headings, which hold the columns of all parts in one order.
+  if (table.columns.empty()) {
+    for (const Column& column : rows.columns) {
+      table.columns.push_back({column.name, column.kind, column.unit, column.is_key});
+    }
+  }
+  if (std::ranges::equal(table.columns, rows.columns, {}, &Column::name, &Column::name)) {
+    return route_.stream(result_.experiment, rows);
+  }
+  Table ordered = table;
+  ordered.append(rows);
+  route_.stream(result_.experiment, ordered);
+}
+
+void Output::keep_top_rows() {
+  constexpr std::ptrdiff_t kShown = 15;
+  Table& table = result_.table;
+  if (table.rows() <= std::size_t{4} * kShown) return;
+  const std::vector<double>& values = table[ranked_by_].numbers;
+  const auto rank = [&](std::size_t row) {
+    return std::pair(std::isnan(values[row]) ? 1 : -std::abs(values[row]), row);
+  };
+  std::vector<std::size_t> rows(table.rows());
+  std::iota(rows.begin(), rows.end(), 0);
+  std::ranges::partial_sort(rows, rows.begin() + kShown, {}, rank);
+  session_.progress.note(fmt::format(
+      "Of {} rows, the {} with the largest |{}| are shown. -o FILE.csv or a pipe gets them all.",
+      rows.size(), kShown, ranked_by_));
+  rows.resize(kShown);
+  const auto keep = [&](auto& cells) {
+    std::remove_reference_t<decltype(cells)> kept;
+    kept.reserve(rows.size());
+    for (const std::size_t row : rows) kept.push_back(cells[row]);
+    cells = std::move(kept);
+  };
   for (Column& column : table.columns) {
-    column.numbers.clear();
-    column.texts.clear();
+    if (column.codes) {
+      keep(*column.codes);
+    } else {
+      column.kind == Column::Kind::text ? keep(column.texts) : keep(column.numbers);
+    }
   }
 }
 
 Result Output::finish() {
-  if (revise_) revise_(result_.table);
+  if (route_.is_screen && !ranked_by_.empty()) keep_top_rows();
+  for (Column& column : result_.table.columns) column.drop_codes();
   return std::move(result_);
 }
 

@@ -20,8 +20,12 @@ struct Route {
   std::function<void(Session&, std::size_t parts, const MakePart&, const TakePart&)> distribute =
       {};
   std::size_t sharers = 1;
-  /// Gets the rows in place of the result's table, unless a figure or a revision needs them all.
+  /// Gets the rows in place of the result's table, unless a figure needs them all.
   std::function<void(const Experiment&, const Table&)> stream = {};
+  /// How many parts the checkpoint or shards of an earlier run count; 0 if there are none.
+  std::size_t stored_parts = 0;
+  /// Whether the rows only go to a screen, where a ranked table shows its top alone.
+  bool is_screen = false;
 };
 
 /// The rows, the figure and the document that a run makes.
@@ -39,10 +43,11 @@ class Output {
   /// How many processes share the parts. There should be as many parts at least, but no row may
   /// depend on it.
   [[nodiscard]] std::size_t sharers() const { return route_.sharers; }
+  [[nodiscard]] std::size_t stored_parts() const { return route_.stored_parts; }
+  /// Rows that stream are not copied.
   void add_rows(const Table& rows);
-  /// Declares, before any row is made, a last step that needs all rows at once. It runs after the
-  /// command has returned, so it must own what it uses.
-  void revise_rows(std::function<void(Table&)> revise) { revise_ = std::move(revise); }
+  /// Says that rows matter by the magnitude of this column, which lets a screen leave out the rest.
+  void rank_rows(std::string column) { ranked_by_ = std::move(column); }
   [[nodiscard]] const Table& table() const { return result_.table; }
 
   /// Whether the user wants a figure.
@@ -55,10 +60,12 @@ class Output {
   Result finish();
 
  private:
+  void keep_top_rows();
+
   Session& session_;
   Result& result_;
   Route route_;
-  std::function<void(Table&)> revise_;
+  std::string ranked_by_;
 };
 
 }  // namespace hebbline

@@ -41,7 +41,7 @@ class Packer {
     const std::size_t stored = is_constant(column) ? 1 : column.size();
     add(stored);
     if (column.kind == Column::Kind::text) {
-      for (std::size_t row = 0; row < stored; ++row) add(column.texts[row]);
+      for (std::size_t row = 0; row < stored; ++row) add(column.text(row));
     } else if (stored > 0) {
       bytes_.append(reinterpret_cast<const char*>(column.numbers.data()), stored * sizeof(double));
     }
@@ -57,7 +57,7 @@ class Packer {
  private:
   static bool is_constant(const Column& column) {
     const std::size_t rows = column.size();
-    if (rows < 2 || rows > kMostRepeats) return false;
+    if (rows < 2 || rows > kMostRepeats || column.codes) return false;
     const std::vector<std::string>& texts = column.texts;
     if (!texts.empty()) return std::equal(texts.begin() + 1, texts.end(), texts.begin());
     return std::equal(column.numbers.begin() + 1, column.numbers.end(), column.numbers.begin(),

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 
 #include "core/text.hpp"
 #include "store/result_writer.hpp"
@@ -10,8 +11,11 @@ namespace {
 bool looks_like_formula(std::string_view text) {
   if (trim(text).find_first_of("=+-@") != 0) return false;
   const std::vector<std::string_view> pieces = words(text);
-  return !std::all_of(pieces.begin(), pieces.end(),
-                      [](std::string_view piece) { return parse_number(piece).has_value(); });
+  // To a spreadsheet, "-inf" is no number but the negative of a name.
+  return !std::all_of(pieces.begin(), pieces.end(), [](std::string_view piece) {
+    const std::optional<double> number = parse_number(piece);
+    return number && std::isfinite(*number);
+  });
 }
 
 std::string csv_field(const std::string& text) {
@@ -23,29 +27,45 @@ std::string csv_field(const std::string& text) {
   return quoted + '"';
 }
 
-bool repeats_above(const Column& column, std::size_t row) {
-  if (row == 0) return false;
-  return column.kind == Column::Kind::text ? column.texts[row] == column.texts[row - 1]
-                                           : column.numbers[row] == column.numbers[row - 1];
-}
+/// The fields of a column, row after row. One that repeats is not worked out again.
+class CsvFields {
+ public:
+  explicit CsvFields(const Column& column) : column_(&column) {
+    if (!column.codes) return;
+    for (const std::string& text : column.texts) coded_.push_back(csv_field(text));
+  }
+
+  const std::string& next(std::size_t row) {
+    const Column& column = *column_;
+    if (column.codes) return coded_[(*column.codes)[row]];
+    if (column.kind == Column::Kind::text) {
+      if (row == 0 || column.texts[row] != column.texts[row - 1])
+        last_ = csv_field(column.texts[row]);
+    } else if (row == 0 || column.numbers[row] != column.numbers[row - 1]) {
+      last_ = format_number(column.numbers[row]);
+    }
+    return last_;
+  }
+
+ private:
+  const Column* column_;
+  std::vector<std::string> coded_;
+  std::string last_;
+};
 
 class CsvWriter final : public ResultWriter {
  public:
   explicit CsvWriter(const std::string& path) : file_(path) {}
 
   void begin(const Experiment& /*experiment*/, const Table& columns) override {
-    for (const Column& column : columns.columns) fields_.push_back(csv_field(column.name));
-    if (!fields_.empty()) write_line();
+    for (const Column& column : columns.columns) (line_ += csv_field(column.name)) += ',';
+    if (!line_.empty()) write_line();
   }
 
   void add_rows(const Table& rows) override {
-    for (std::size_t row = 0; row < rows.rows(); ++row) {
-      for (std::size_t index = 0; index < fields_.size(); ++index) {
-        const Column& column = rows.columns[index];
-        if (repeats_above(column, row)) continue;
-        fields_[index] = column.kind == Column::Kind::text ? csv_field(column.texts[row])
-                                                           : format_number(column.numbers[row]);
-      }
+    std::vector<CsvFields> columns(rows.columns.begin(), rows.columns.end());
+    for (std::size_t row = 0, count = rows.rows(); row < count; ++row) {
+      for (CsvFields& fields : columns) (line_ += fields.next(row)) += ',';
       write_line();
     }
   }
@@ -54,15 +74,13 @@ class CsvWriter final : public ResultWriter {
 
  private:
   void write_line() {
-    line_.clear();
-    for (const std::string& field : fields_) (line_ += field) += ',';
     line_.back() = '\n';
     // Readers skip a blank line, which would lose the row.
     file_.write(line_.size() == 1 ? std::string_view("\"\"\n") : line_);
+    line_.clear();
   }
 
   OutputFile file_;
-  std::vector<std::string> fields_;
   std::string line_;
 };
 

@@ -55,7 +55,7 @@ class Hdf5Writer final : public ResultWriter {
       for (std::size_t index = 0; index < block_.columns.size(); ++index) {
         Column& column = block_.columns[index];
         if (column.kind == Column::Kind::text) {
-          column.texts.push_back(valid_utf8(rows.columns[index].texts[row]));
+          column.texts.push_back(valid_utf8(rows.columns[index].text(row)));
         } else {
           column.numbers.push_back(rows.columns[index].numbers[row]);
         }

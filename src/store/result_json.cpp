@@ -12,7 +12,7 @@ namespace hebbline {
 namespace {
 
 std::string json_cell(const Column& column, std::size_t row) {
-  if (column.kind == Column::Kind::text) return json_text(column.texts[row]);
+  if (column.kind == Column::Kind::text) return json_text(column.text(row));
   const double value = column.numbers[row];
   if (std::isnan(value)) return "null";
   // JSON has no infinite number.
