@@ -23,6 +23,12 @@ std::size_t sharers_of(const Dispatcher::Setup& setup) {
   return setup.ranks != nullptr ? setup.ranks->size() : 1;
 }
 
+std::size_t stored_parts_of(const Dispatcher::Setup& setup) {
+  if (setup.merged != nullptr) return setup.merged->identity().parts;
+  const RunIdentity* const earlier = setup.checkpoint ? setup.checkpoint->earlier() : nullptr;
+  return earlier != nullptr && setup.resumes ? earlier->parts : 0;
+}
+
 /// Of what was read and not of the files' bytes, since a recording may be a folder of raw data.
 std::uint64_t checksum_of_spikes(const Session& session) {
   std::uint64_t sum = 0;
@@ -34,6 +40,10 @@ std::uint64_t checksum_of_spikes(const Session& session) {
                      sum);
       sum = checksum({reinterpret_cast<const char*>(times.data()), times.size() * sizeof(double)},
                      sum);
+      if (!unit.observed) continue;
+      for (const TimeSpan& time : *unit.observed) {
+        sum = checksum(fmt::format("{} {}\n", time.start_ms, time.stop_ms), sum);
+      }
     }
   }
   return sum;
@@ -91,8 +101,13 @@ class Collector {
 
 }  // namespace
 
-Dispatcher::Dispatcher(Setup setup) : setup_(std::move(setup)), sharers_(sharers_of(setup_)) {
-  if (setup_.ranks != nullptr) sharers_ = setup_.ranks->agree_on(sharers_);
+Dispatcher::Dispatcher(Setup setup)
+    : setup_(std::move(setup)),
+      sharers_(sharers_of(setup_)),
+      stored_parts_(stored_parts_of(setup_)) {
+  if (setup_.ranks == nullptr) return;
+  sharers_ = setup_.ranks->agree_on(sharers_);
+  stored_parts_ = setup_.ranks->agree_on(stored_parts_);
 }
 
 RunIdentity Dispatcher::identity_of(const Session& session, std::size_t parts) const {

@@ -37,7 +37,7 @@ class Dispatcher {
 
   /// Its `distribute` throws ShareDone after a shard, and on all ranks but the leader.
   [[nodiscard]] Route route() const {
-    return {std::bind_front(&Dispatcher::make_parts, this), sharers_};
+    return {std::bind_front(&Dispatcher::make_parts, this), sharers_, {}, stored_parts_};
   }
 
  private:
@@ -49,6 +49,7 @@ class Dispatcher {
 
   Setup setup_;
   std::size_t sharers_;
+  std::size_t stored_parts_;
 };
 
 }  // namespace hebbline

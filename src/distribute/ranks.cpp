@@ -182,6 +182,7 @@ class Dealer {
 }  // namespace
 
 std::size_t Ranks::agree_on(std::size_t number) {
+  if (is_dismissed_) return number;
   if (!leads()) {
     const Network::Message message = *wait_for([&] { return network_.receive(); });
     is_dismissed_ = message.tag == kDismissed;

@@ -4,10 +4,13 @@ import csv
 import io
 import json
 import math
+import resource
+import subprocess
 
 import h5py
 import numpy as np
 import pytest
+from conftest import BINARY
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from scipy import stats
@@ -252,6 +255,41 @@ def test_names_stay_text(hebbline):
     assert hebbline.text("run", "r.h5") == hebbline.text("pairs", name, *TRIPLET)
     hebbline.text("pairs", name, *TRIPLET, "--pre", "<b>", "--post", 'a"b', "--plot", "one.svg")
     assert "Lag, post minus pre" in (hebbline.folder / "one.svg").read_text()
+
+
+def test_a_name_that_reads_as_infinity_is_guarded(hebbline):
+    name = write(hebbline, {"-inf": [1.0], "a": [2.0]})
+    assert [row["pre"] for row in hebbline.rows("pairs", name, *TRIPLET)].count("'-inf") == 1
+
+
+@pytest.mark.parametrize(
+    ("options", "spikes"),
+    [
+        (["--from", 4.03], [1]),
+        (["--from", 0, "--to", 4.03], [0]),
+        (["--epochs", "e.csv"], [0, 1]),
+        (["--from", 0, "--bin", 4.03], [0, 1]),
+    ],
+)
+def test_a_spike_on_an_edge_comes_after_it(hebbline, options, spikes):
+    assert 1000 * 4.03 > 4030
+    (hebbline.folder / "e.csv").write_text("start,stop\n0,4.03\n4.03,5\n")
+    name = write(hebbline, {"1": [4030], "2": [10, 4040]})
+    picked = ["--pre", 1, "--post", 2, *options]
+    assert hebbline.column("pre_spikes", "pairs", name, *TRIPLET, *picked) == spikes
+
+
+@pytest.mark.unsanitized
+def test_many_bins_stream_under_a_memory_cap(hebbline):
+    name = write(hebbline, poisson(40, 20, 60000))
+    options = ["--pre", "1", "--bin", "0.001", "--threads", "1", "-o", "/dev/null"]
+    cap = 64 << 20  # These 2.3 million rows take 120 MB even with coded keys.
+    subprocess.run(
+        [BINARY, "pairs", name, "--rule", "pair", *options],
+        cwd=hebbline.folder,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, (cap, cap)),
+        check=True,
+    )
 
 
 @pytest.mark.parametrize(

@@ -1,80 +1,61 @@
 #pragma once
 
+#include <functional>
+
 #include "analysis/pairs/selection.hpp"
 
 namespace hebbline {
 
-using UnitList = std::span<const Unit* const>;
-
-/// The spikes of some units in one epoch.
-class Trains {
- public:
-  Trains() = default;
-  Trains(UnitList units, const Epoch& epoch);
-  /// A surrogate: each spike is put anywhere in its window of a fixed grid, within the epoch. A
-  /// unit's draws depend on the key and its id alone.
-  Trains(UnitList units, const Epoch& epoch, double window_ms, RandomKey key);
-  Trains(const Trains&) = delete;
-  Trains(Trains&&) = default;
-  Trains& operator=(const Trains&) = delete;
-  Trains& operator=(Trains&&) = default;
-  ~Trains() = default;
-
-  [[nodiscard]] std::span<const Train> all() const { return trains_; }
-  [[nodiscard]] Train operator[](std::size_t unit) const { return trains_[unit]; }
-  [[nodiscard]] std::size_t spikes() const;
-
- private:
-  std::vector<std::vector<double>> owned_;
-  std::vector<Train> trains_;
-};
-
-/// The trains of both sides, as recorded or in one surrogate.
-struct Version {
-  Trains pre, post;
-};
-
-/// What one rule does to each pair of distinct units, one from either list.
+/// What one rule does to pairs of units. It uses all threads, and reports `work` as it goes.
 class Changes {
  public:
-  /// A unit's places in the two lists.
-  struct Pair {
-    std::size_t pre, post;
-  };
-  /// dw[version][pair][bin], from the start to the end of the bin; not finite after an overflow.
+  /// dw[pair][bin], from the start to the end of the bin. It is not finite after an overflow, or if
+  /// the units were never observed together.
   struct Values {
     std::vector<double> dw;
-    /// Empty unless the rule is random.
+    /// 0 unless the rule is random.
     std::vector<double> sem;
   };
+  /// Those numbered from `first` up to `end`.
+  struct Surrogates {
+    double window_ms;
+    std::uint64_t first, end;
+  };
+  using TakeSurrogate = std::function<void(std::size_t row, double dw)>;
 
-  /// The arguments must outlive it.
-  Changes(Session& session, const RuleSetup& rule, UnitList pre, UnitList post,
-          std::span<const double> bin_ends_ms);
+  /// Of the experiment it reads the seed and the trials. `progress` must outlive it.
+  Changes(RuleSetup rule, const Experiment& experiment, Progress& progress);
 
-  [[nodiscard]] std::span<const Pair> pairs() const { return pairs_; }
-  /// Uses all threads. Reports `work` to the session as it goes.
-  [[nodiscard]] Values of(std::span<const Version> versions, double work) const;
+  [[nodiscard]] const RuleSetup& rule() const { return rule_; }
+  [[nodiscard]] Values of(std::span<const UnitPair> pairs, const Epoch& epoch, double work) const;
+  /// Each row, as in Values, gets its surrogates in their order and from one thread.
+  void of_surrogates(std::span<const UnitPair> pairs, const Epoch& epoch, Surrogates surrogates,
+                     double work, const TakeSurrogate& take) const;
 
   /// Roughly, for a pair with so many spikes among many pairs.
-  static double cost_ns(const Session& session, const RuleSetup& rule, double spikes,
-                        bool has_bins);
+  [[nodiscard]] double cost_ns(double spikes, bool has_bins) const;
 
  private:
+  /// The trains of a patch, as recorded or in one surrogate.
+  struct Version {
+    Trains pre, post;
+  };
   /// A pair in one version.
   struct Case {
     Stimulus trains;
     std::size_t index;
   };
 
-  void play_together(const Version& version, std::span<double> dw) const;
-  void play_apart(std::span<const Case> cases, Values& values) const;
+  /// Its values are dw[version][member][bin].
+  [[nodiscard]] Values play(const Patch& patch, std::span<const Version> versions,
+                            const Epoch& epoch, double work) const;
+  void play_together(const Patch& patch, const Version& version, std::span<double> dw) const;
+  void play_apart(std::span<const Case> cases, std::span<const double> sample_ms,
+                  Values& values) const;
 
-  Session& session_;
-  const RuleSetup& rule_;
-  std::vector<Pair> pairs_;
-  /// Just before each bin's end, but for the last bin, which has the result.
-  std::vector<double> sample_ms_;
+  RuleSetup rule_;
+  std::uint64_t seed_, trials_;
+  Progress& progress_;
 };
 
 }  // namespace hebbline

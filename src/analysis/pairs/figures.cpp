@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/pairs/changes.hpp"
 #include "plot/labels.hpp"
 
 namespace hebbline {
@@ -82,17 +81,14 @@ Figure matrices(const Table& table, const Selection& selection, std::span<const 
   return figure;
 }
 
-Series time_course(Session& session, const ChosenRule& chosen, UnitList pre, UnitList post,
-                   const Epoch& epoch) {
+Series time_course(const PairStudy& study, std::size_t rule, UnitPair pair, const Epoch& epoch) {
   constexpr int kSteps = 1000;
   const double start_ms = epoch.intervals.front().start_ms;
   const double length_ms = epoch.intervals.back().stop_ms - start_ms;
-  Series series{name_of(chosen, epoch)};
+  Series series{name_of(study.rules[rule], epoch)};
   for (int step = 0; step <= kSteps; ++step)
     series.x.push_back(start_ms + length_ms * step / kSteps);
-  const RuleSetup rule(*chosen.rule, chosen.values);
-  const Version recorded{{pre, epoch}, {post, epoch}};
-  series.y = Changes(session, rule, pre, post, series.x).of({&recorded, 1}, 0).dw;
+  series.y = study.changes[rule].of({&pair, 1}, {"", epoch.intervals, series.x}, 0).dw;
   for (double& time : series.x) time /= 1000;
   return series;
 }
@@ -114,7 +110,8 @@ Series correlogram(Train pre, Train post) {
   return series;
 }
 
-Figure one_pair(Session& session, const Selection& selection, std::span<const ChosenRule> rules) {
+Figure one_pair(const PairStudy& study) {
+  const Selection& selection = study.selection;
   // One side may also hold the other side's only unit.
   const Unit* const pre = selection.pre.front() == selection.post.front() ? selection.pre.back()
                                                                           : selection.pre.front();
@@ -124,12 +121,14 @@ Figure one_pair(Session& session, const Selection& selection, std::span<const Ch
   Panel lags{.x = {"Lag, post minus pre (ms)"}, .y = {.label = "Spike pairs", .min = 0}};
   for (const Epoch& epoch : selection.epochs) {
     if (weights.series.size() >= kMostCurves) break;
-    lags.series.push_back(correlogram(Trains({&pre, 1}, epoch)[0], Trains({&post, 1}, epoch)[0]));
+    const TimeSpans time = while_observed(*pre, while_observed(*post, epoch.intervals));
+    lags.series.push_back(
+        correlogram(spikes_within(pre->times_ms, time), spikes_within(post->times_ms, time)));
     lags.series.back().label = epoch.label;
     lags.series.back().colour = static_cast<int>(weights.series.size());
     if (selection.epochs.size() == 1) lags.series.back().style = Series::Style::bars;
-    for (const ChosenRule& rule : rules) {
-      weights.series.push_back(time_course(session, rule, {&pre, 1}, {&post, 1}, epoch));
+    for (std::size_t rule = 0; rule < study.rules.size(); ++rule) {
+      weights.series.push_back(time_course(study, rule, {pre, post}, epoch));
     }
   }
   std::string title = fmt::format("Unit {} onto unit {}", pre->id, post->id);
@@ -142,10 +141,9 @@ Figure one_pair(Session& session, const Selection& selection, std::span<const Ch
 
 }  // namespace
 
-Figure pairs_figure(Session& session, const Selection& selection,
-                    std::span<const ChosenRule> rules) {
-  return selection.pairs() == 1 ? one_pair(session, selection, rules)
-                                : matrices(session.output.table(), selection, rules);
+Figure pairs_figure(const PairStudy& study, const Table& rows) {
+  return study.selection.pairs() == 1 ? one_pair(study)
+                                      : matrices(rows, study.selection, study.rules);
 }
 
 }  // namespace hebbline

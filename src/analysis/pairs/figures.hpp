@@ -1,13 +1,11 @@
 #pragma once
 
-#include "analysis/pairs/selection.hpp"
-#include "engine/choices.hpp"
+#include "analysis/pairs/study.hpp"
 
 namespace hebbline {
 
-/// The pre x post matrix of each rule and epoch, from the session's rows. For a single pair, its
-/// weight over time above its cross-correlogram.
-Figure pairs_figure(Session& session, const Selection& selection,
-                    std::span<const ChosenRule> rules);
+/// The pre x post matrix of each rule and epoch. For a single pair, its weight over time above its
+/// cross-correlogram.
+Figure pairs_figure(const PairStudy& study, const Table& rows);
 
 }  // namespace hebbline

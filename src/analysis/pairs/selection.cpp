@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "core/fail.hpp"
 #include "core/limits.hpp"
 #include "core/text.hpp"
-#include "readers/epochs.hpp"
 
 namespace hebbline {
 namespace {
@@ -55,7 +55,7 @@ Picked named(Units units, std::string_view text) {
   return picked.empty() ? in_range(units, text) : picked;
 }
 
-[[noreturn]] void refuse_unit(Session& session, Units units, std::string_view option,
+[[noreturn]] void refuse_unit(const Options& options, Units units, std::string_view option,
                               std::string_view text) {
   std::set<std::string> groups;
   for (const Unit& unit : units) groups.insert({unit.label, unit.region});
@@ -63,20 +63,20 @@ Picked named(Units units, std::string_view text) {
   std::vector<std::string> known(groups.begin(), groups.end());
   for (const Unit& unit : units) known.push_back(unit.id);
   fail("--{}: {} has no unit, range, label or region {}. {} 'hebbline inspect' lists the units.",
-       option, quote(session.options.text("recording")), quote(text), suggest(text, known));
+       option, quote(options.text("recording")), quote(text), suggest(text, known));
 }
 
-std::vector<const Unit*> pick_units(Session& session, Units units, std::string_view option) {
+std::vector<const Unit*> pick_units(const Options& options, Units units, std::string_view option) {
   Picked picked;
   for (const Unit& unit : units) {
-    if (!session.options.has(option) && !unit.is_noise) picked.insert(&unit);
+    if (!options.has(option) && !unit.is_noise) picked.insert(&unit);
   }
-  for (const std::string& list : session.options.all(option)) {
+  for (const std::string& list : options.all(option)) {
     // An id or a label may itself hold commas.
     const bool is_one = !named(units, list).empty();
     for (const auto item : is_one ? std::vector<std::string_view>{list} : split(list, ',')) {
       Picked more = named(units, item);
-      if (more.empty()) refuse_unit(session, units, option, item);
+      if (more.empty()) refuse_unit(options, units, option, item);
       picked.merge(more);
     }
   }
@@ -84,8 +84,8 @@ std::vector<const Unit*> pick_units(Session& session, Units units, std::string_v
 }
 
 /// From the first spike of any unit to the last, so that it does not depend on the units picked.
-Interval extent(Units units) {
-  Interval all{kInfinity, -kInfinity};
+TimeSpan extent(Units units) {
+  TimeSpan all{kInfinity, -kInfinity};
   for (const Unit& unit : units) {
     if (unit.times_ms.empty()) continue;
     all.start_ms = std::min(all.start_ms, unit.times_ms.front());
@@ -94,51 +94,36 @@ Interval extent(Units units) {
   return all;
 }
 
-Interval asked_for(const Session& session, Interval otherwise) {
-  const Interval asked{
-      session.options.has("from") ? 1000 * session.options.number("from") : otherwise.start_ms,
-      session.options.has("to") ? 1000 * session.options.number("to") : otherwise.stop_ms};
-  if (session.options.has("from") && session.options.has("to") && asked.start_ms >= asked.stop_ms) {
-    fail("--from {} is not before --to {}. Give a later --to.", session.options.text("from"),
-         session.options.text("to"));
+TimeSpan asked_for(const Options& options, const TimeSpan& otherwise) {
+  TimeSpan asked{options.has("from") ? 1000 * options.number("from") : otherwise.start_ms,
+                 options.has("to") ? 1000 * options.number("to") : otherwise.stop_ms};
+  if (options.has("from") && options.has("to") && asked.start_ms >= asked.stop_ms) {
+    fail("--from {} is not before --to {}. Give a later --to.", options.text("from"),
+         options.text("to"));
   }
   return asked;
 }
 
-void join_overlaps(std::vector<Interval>& intervals) {
-  std::sort(intervals.begin(), intervals.end(),
-            [](const Interval& a, const Interval& b) { return a.start_ms < b.start_ms; });
-  std::vector<Interval> apart;
-  for (const Interval& interval : intervals) {
-    if (apart.empty() || apart.back().stop_ms < interval.start_ms) apart.push_back(interval);
-    apart.back().stop_ms = std::max(apart.back().stop_ms, interval.stop_ms);
-  }
-  intervals = std::move(apart);
-}
-
-std::vector<Epoch> epochs_of_file(Session& session) {
-  const std::string name = session.options.text("epochs");
-  std::vector<std::string> notes;
-  const std::vector<EpochRow> rows = read_epochs(session.inputs.embed(name), name, notes);
-  const Interval asked = asked_for(session, {-kInfinity, kInfinity});
+std::vector<Epoch> epochs_of_file(const Options& options, Inputs& inputs, Progress& progress) {
+  const std::string name = options.text("epochs");
+  const std::vector<TimeSpan> rows = inputs.epochs(name);
+  const TimeSpan asked = asked_for(options, {-kInfinity, kInfinity});
   const bool has_labels =
-      std::any_of(rows.begin(), rows.end(), [](const EpochRow& row) { return !row.label.empty(); });
+      std::any_of(rows.begin(), rows.end(), [](const TimeSpan& row) { return !row.label.empty(); });
   std::vector<Epoch> epochs;
   std::map<std::string, std::size_t> place_of;
   for (std::size_t row = 0; row < rows.size(); ++row) {
-    const Interval kept{std::max(rows[row].start_ms, asked.start_ms),
+    const TimeSpan kept{std::max(rows[row].start_ms, asked.start_ms),
                         std::min(rows[row].stop_ms, asked.stop_ms)};
     if (kept.start_ms >= kept.stop_ms) continue;
     std::string label = rows[row].label;
     if (label.empty()) label = fmt::format("{}{}", has_labels ? "row " : "", row + 1);
     const auto [entry, is_new] = place_of.try_emplace(label, epochs.size());
     if (is_new) epochs.push_back({label, {}});
-    if (!is_new) notes.emplace_back("Epochs with the same label are taken together.");
+    if (!is_new) progress.note("Epochs with the same label are taken together.");
     epochs[entry->second].intervals.push_back(kept);
   }
   if (epochs.empty()) fail("no epoch of {} lies between --from and --to. Widen them.", quote(name));
-  for (Epoch& epoch : epochs) join_overlaps(epoch.intervals);
-  for (const std::string& note : notes) session.progress.note(note);
   return epochs;
 }
 
@@ -148,7 +133,7 @@ void cut_into_bins(Epoch& epoch, double origin_ms, double width_ms) {
   // Rounding must not make a bin of its own.
   constexpr double kSliver = 1e-9;
   double last_bin = -kInfinity;
-  for (const auto& [start_ms, stop_ms] : epoch.intervals) {
+  for (const auto& [start_ms, stop_ms, unnamed] : epoch.intervals) {
     const double first = std::floor((start_ms - origin_ms) / width_ms + kSliver);
     const double count =
         std::max(1.0, std::ceil((stop_ms - origin_ms) / width_ms - kSliver) - first);
@@ -172,62 +157,83 @@ void cut_into_bins(Epoch& epoch, double origin_ms, double width_ms) {
   }
 }
 
-double share_within(const Epoch& epoch, Interval recorded) {
-  double all_ms = 0;
-  double within_ms = 0;
-  for (const auto& [start_ms, stop_ms] : epoch.intervals) {
-    all_ms += stop_ms - start_ms;
-    within_ms +=
-        std::max(0.0, std::min(stop_ms, recorded.stop_ms) - std::max(start_ms, recorded.start_ms));
-  }
-  return within_ms / all_ms;
-}
-
 /// Not written within the caller's ?:, where GCC 12 unwinds half-built braces out of their scope.
-std::vector<Epoch> single_epoch(const Session& session, Interval recorded) {
-  return {{"", {asked_for(session, recorded)}}};
+std::vector<Epoch> single_epoch(const Options& options, const TimeSpan& recorded) {
+  return {{"", {asked_for(options, recorded)}}};
 }
 
-std::vector<Epoch> pick_epochs(Session& session, Interval recorded) {
-  std::vector<Epoch> epochs =
-      session.options.has("epochs") ? epochs_of_file(session) : single_epoch(session, recorded);
-  const auto is_outside = [&](const Epoch& epoch) {
-    return epoch.intervals.front().start_ms >= recorded.stop_ms ||
-           epoch.intervals.back().stop_ms <= recorded.start_ms;
-  };
-  const std::string span = fmt::format("the recording, whose spikes run from {:g} to {:g} s",
-                                       recorded.start_ms / 1000, recorded.stop_ms / 1000);
-  if (std::all_of(epochs.begin(), epochs.end(), is_outside)) {
-    fail("the time asked for is outside {}. Give times in seconds, on its clock.", span);
+/// A spike on an edge comes after it, though the two were rounded on different ways to ms.
+double snapped(double edge_ms, Units units) {
+  const double near_ms = just_before(edge_ms);
+  for (const Unit& unit : units) {
+    const Train near = within(unit.times_ms, {near_ms, edge_ms});
+    if (!near.empty()) edge_ms = near.front();
   }
+  return edge_ms;
+}
+
+std::string spelled_out(const TimeSpan& recorded) {
+  return fmt::format("the recording, whose spikes run from {:g} to {:g} s",
+                     recorded.start_ms / 1000, recorded.stop_ms / 1000);
+}
+
+std::vector<Epoch> pick_epochs(const Options& options, Inputs& inputs, Progress& progress,
+                               Units units, const TimeSpan& recorded) {
+  std::vector<Epoch> epochs = options.has("epochs") ? epochs_of_file(options, inputs, progress)
+                                                    : single_epoch(options, recorded);
+  std::vector<std::string> outside;
   for (Epoch& epoch : epochs) {
-    if (is_outside(epoch)) {
-      session.progress.warn(fmt::format("The epoch {} is outside {}.", quote(epoch.label), span));
-    } else if (share_within(epoch, recorded) < 0.8) {
-      session.progress.warn(
-          fmt::format("Much of the time asked for is outside {}, yet counts in dw_per_min.", span));
+    for (TimeSpan& time : epoch.intervals) {
+      time.start_ms = snapped(time.start_ms, units);
+      if (options.has("epochs") || options.has("to")) time.stop_ms = snapped(time.stop_ms, units);
     }
-    if (session.options.has("bin")) {
-      const bool has_start = session.options.has("from") || session.options.has("epochs");
-      cut_into_bins(epoch, has_start ? epoch.intervals.front().start_ms : 0,
-                    1000 * session.options.number("bin"));
-      continue;
+    epoch.intervals = united(epoch.intervals);
+    if (epoch.intervals.empty() || epoch.intervals.front().start_ms >= recorded.stop_ms ||
+        epoch.intervals.back().stop_ms <= recorded.start_ms) {
+      outside.push_back(epoch.label);
     }
-    epoch.bin_ends_ms = {epoch.intervals.back().stop_ms};
-    epoch.bin_lengths_ms = {0};
-    for (const auto& [start, stop] : epoch.intervals) epoch.bin_lengths_ms[0] += stop - start;
   }
+  if (outside.size() == epochs.size()) {
+    fail("the time asked for is outside {}. Give times in seconds, on its clock.",
+         spelled_out(recorded));
+  }
+  for (const std::string& label : outside) {
+    progress.warn(fmt::format("The epoch {} is outside {}.", quote(label), spelled_out(recorded)));
+  }
+  std::erase_if(epochs, [](const Epoch& epoch) { return epoch.intervals.empty(); });
   return epochs;
 }
 
 }  // namespace
 
-Selection::Selection(Session& session)
-    : has_epochs(session.options.has("epochs")), has_bins(session.options.has("bin")) {
-  if (!session.options.has("recording")) fail("pairs needs a file or folder of spikes. Name one.");
-  const std::string name = session.options.text("recording");
-  const Units units = session.inputs.recording(name)->units;
-  const Interval recorded = extent(units);
+std::vector<Option> with_selection_options(const std::vector<Option>& more) {
+  using Kind = Option::Kind;
+  constexpr Range kAnyTime{-limits::kTimeMs / 1000, limits::kTimeMs / 1000};
+  std::vector<Option> options{
+      {.name = "recording",
+       .kind = Kind::path,
+       .placeholder = "RECORDING",
+       .help = "A file or folder of spikes",
+       .is_positional = true},
+      {.name = "pre",
+       .kind = Kind::text,
+       .placeholder = "UNITS",
+       .help = "Presynaptic ids, ranges, labels or regions: 3,10-20,good",
+       .is_repeatable = true},
+      {"post", Kind::text, "UNITS", "Postsynaptic units, likewise", "", {}, true},
+      {"from", Kind::number, "SECONDS", "Leave out earlier spikes", "", kAnyTime},
+      {"to", Kind::number, "SECONDS", "Leave out spikes from then on", "", kAnyTime},
+      {"epochs", Kind::path, "FILE", "A table of start, stop and label: results for each label"}};
+  options.insert(options.end(), more.begin(), more.end());
+  return with_reading_options(std::move(options));
+}
+
+Selection::Selection(const Options& options, Inputs& inputs, Progress& progress)
+    : has_epochs(options.has("epochs")) {
+  if (!options.has("recording")) fail("this needs a file or folder of spikes. Name one.");
+  const std::string name = options.text("recording");
+  units = inputs.recording(name)->units;
+  const TimeSpan recorded = extent(units);
   if (recorded.start_ms > recorded.stop_ms) {
     fail("{} is empty: it holds no spikes. Check that the export finished.", quote(name));
   }
@@ -235,34 +241,70 @@ Selection::Selection(Session& session)
     fail("{} holds one unit, and a pair needs two. For two files, use 'hebbline run --pre --post'.",
          quote(name));
   }
-  pre = pick_units(session, units, "pre");
-  post = pick_units(session, units, "post");
+  pre = pick_units(options, units, "pre");
+  post = pick_units(options, units, "post");
   if (pairs() == 0) {
     fail("no two distinct units of {} are picked. Name others with --pre and --post.", quote(name));
   }
-  epochs = pick_epochs(session, recorded);
+  epochs = pick_epochs(options, inputs, progress, units, recorded);
 
   const auto left_out = std::count_if(units.begin(), units.end(), [&](const Unit& unit) {
-    return unit.is_noise && !std::binary_search(pre.begin(), pre.end(), &unit) &&
-           !std::binary_search(post.begin(), post.end(), &unit);
+    return unit.is_noise && !is_pre(&unit) && !is_post(&unit);
   });
   if (left_out > 0) {
-    session.progress.note(fmt::format(
+    progress.note(fmt::format(
         "Units labelled noise ({} of {}) are left out; --pre and --post take them by id or label.",
         left_out, units.size()));
   }
+  const TimeSpans all = time();
+  const auto partly_seen = std::count_if(units.begin(), units.end(), [&](const Unit& unit) {
+    return (is_pre(&unit) || is_post(&unit)) &&
+           length_ms(while_observed(unit, all)) < length_ms(all);
+  });
+  if (partly_seen > 0) {
+    progress.note(
+        fmt::format("Some units ({} of {}) were not observed throughout. A pair has only "
+                    "the time in which both of its units were.",
+                    partly_seen, units.size()));
+  }
 }
 
+void Selection::lay_bins(const Options& options, Progress& progress) {
+  has_bins = options.has("bin");
+  const TimeSpan recorded = extent(units);
+  for (Epoch& epoch : epochs) {
+    const double share =
+        length_ms(overlap(epoch.intervals, {&recorded, 1})) / length_ms(epoch.intervals);
+    if (share > 0 && share < 0.8) {
+      progress.warn(
+          fmt::format("Much of the time asked for is outside {}, yet counts in dw_per_min.",
+                      spelled_out(recorded)));
+    }
+    if (has_bins) {
+      const bool has_start = options.has("from") || has_epochs;
+      cut_into_bins(epoch, has_start ? epoch.intervals.front().start_ms : 0,
+                    1000 * options.number("bin"));
+    } else {
+      epoch.bin_ends_ms = {epoch.intervals.back().stop_ms};
+      epoch.bin_lengths_ms = {length_ms(epoch.intervals)};
+    }
+  }
+}
+
+bool Selection::is_pre(const Unit* unit) const { return std::ranges::binary_search(pre, unit); }
+bool Selection::is_post(const Unit* unit) const { return std::ranges::binary_search(post, unit); }
+
 double Selection::pairs() const {
-  const auto in_both = std::count_if(pre.begin(), pre.end(), [&](const Unit* unit) {
-    return std::binary_search(post.begin(), post.end(), unit);
-  });
+  const auto in_both = std::ranges::count_if(pre, [&](const Unit* unit) { return is_post(unit); });
   return static_cast<double>(pre.size() * post.size()) - static_cast<double>(in_both);
 }
 
-Train within(Train train, Interval interval) {
-  const auto first = std::lower_bound(train.begin(), train.end(), interval.start_ms);
-  return {first, std::lower_bound(first, train.end(), interval.stop_ms)};
+TimeSpans Selection::time() const {
+  TimeSpans all;
+  for (const Epoch& epoch : epochs) {
+    all.insert(all.end(), epoch.intervals.begin(), epoch.intervals.end());
+  }
+  return united(std::move(all));
 }
 
 }  // namespace hebbline

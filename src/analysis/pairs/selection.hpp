@@ -1,40 +1,48 @@
 #pragma once
 
-// Which units, and which stretches of time, the options of `pairs` pick from a recording.
+// Which units, and which stretches of time, the options of a command pick from a recording.
 
-#include "engine/session.hpp"
-#include "playback/recorded.hpp"
+#include "analysis/pairs/trains.hpp"
+#include "engine/inputs.hpp"
 
 namespace hebbline {
-
-/// Includes its start but not its stop.
-struct Interval {
-  double start_ms, stop_ms;
-};
 
 /// All the time that has one label.
 struct Epoch {
   std::string label;
-  /// Ascending and apart; at least one.
-  std::vector<Interval> intervals;
-  /// Where each bin stops; the next starts there, or later if the epoch pauses. At least one.
+  /// At least one.
+  TimeSpans intervals;
+  /// Where each bin stops; the next starts there, or later if the epoch pauses.
   std::vector<double> bin_ends_ms = {};
   /// How much of the epoch's time each bin holds.
   std::vector<double> bin_lengths_ms = {};
 };
 
+/// The options that a Selection reads, then `more`, then those for reading spikes.
+std::vector<Option> with_selection_options(const std::vector<Option>& more);
+
 struct Selection {
-  /// Reads the recording, which the session keeps alive. Throws InputError if no pair is picked.
-  explicit Selection(Session& session);
+  /// Reads the recording, which `inputs` keeps alive. Throws InputError if no pair is picked.
+  Selection(const Options& options, Inputs& inputs, Progress& progress);
+  /// Gives each epoch the bins of the option `bin`, or else a single one.
+  void lay_bins(const Options& options, Progress& progress);
 
+  [[nodiscard]] bool is_pre(const Unit* unit) const;
+  [[nodiscard]] bool is_post(const Unit* unit) const;
   [[nodiscard]] double pairs() const;
+  /// That of all epochs together.
+  [[nodiscard]] TimeSpans time() const;
+  /// A unit's place in the recording.
+  [[nodiscard]] std::uint32_t place(const Unit* unit) const {
+    return static_cast<std::uint32_t>(unit - units.data());
+  }
 
+  /// All of the recording, and those that are picked, in its order.
+  std::span<const Unit> units;
   std::vector<const Unit*> pre, post;
   std::vector<Epoch> epochs;
-  bool has_epochs, has_bins;
+  bool has_epochs;
+  bool has_bins = false;
 };
-
-/// The spikes of a train that fall in an interval.
-Train within(Train train, Interval interval);
 
 }  // namespace hebbline

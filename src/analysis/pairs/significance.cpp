@@ -3,6 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
+
+#include "analysis/pairs/rows.hpp"
 
 namespace hebbline {
 namespace {
@@ -44,6 +47,15 @@ Table table_of(std::span<const NullDistribution> nulls) {
   return block;
 }
 
+Table null_block(const Changes& changes, std::span<const UnitPair> pairs, const Epoch& epoch,
+                 Changes::Surrogates surrogates, double work) {
+  const std::vector<double> dw = changes.of(pairs, epoch, 0).dw;
+  std::vector<NullDistribution> nulls(dw.size());
+  changes.of_surrogates(pairs, epoch, surrogates, work,
+                        [&](std::size_t row, double value) { nulls[row].add(value, dw[row]); });
+  return table_of(nulls);
+}
+
 void add_block(std::span<NullDistribution> nulls, const Table& block) {
   for (std::size_t row = 0; row < nulls.size(); ++row) {
     const auto cell = [&](std::size_t column) { return block.columns.at(column).numbers.at(row); };
@@ -53,12 +65,27 @@ void add_block(std::span<NullDistribution> nulls, const Table& block) {
   }
 }
 
-void add_false_discovery_rates(Table& table, double surrogates, Session& session) {
+void add_tests(Table& table, std::span<const NullDistribution> nulls) {
+  const std::vector<double>& dw = table["dw"].numbers;
+  std::array<Column, 4> columns{{{"dw_null"}, {"dw_null_sd"}, {"z"}, {"p"}}};
+  for (std::size_t row = 0; row < dw.size(); ++row) {
+    const Moments& null = nulls[row].moments();
+    const double excess = dw[row] - null.mean();
+    const std::array cells{null.mean(), null.sd(), excess / null.sd(),
+                           std::isfinite(excess) ? nulls[row].p() : kMissing};
+    for (std::size_t k = 0; k < cells.size(); ++k) {
+      columns[k].numbers.push_back(finite_or_missing(cells[k]));
+    }
+  }
+  for (Column& column : columns) table.columns.push_back(std::move(column));
+}
+
+void add_false_discovery_rates(Table& table, double surrogates, Progress& progress) {
   const std::vector<double>& p = table["p"].numbers;
-  const std::vector<std::string>& rules = table["rule"].texts;
+  const Column& rules = table["rule"];
   std::map<std::string, std::vector<std::size_t>> rows_of;
   for (std::size_t row = 0; row < p.size(); ++row) {
-    if (!std::isnan(p[row])) rows_of[rules[row]].push_back(row);
+    if (!std::isnan(p[row])) rows_of[rules.text(row)].push_back(row);
   }
   Column q{.name = "q", .numbers = std::vector<double>(p.size(), kMissing)};
   for (auto& [rule, rows] : rows_of) {
@@ -72,7 +99,7 @@ void add_false_discovery_rates(Table& table, double surrogates, Session& session
       q.numbers[row] = lowest;
       passed += lowest < kLevel ? 1 : 0;
     }
-    session.progress.note(verdict(rule, passed, rows.size(), surrogates));
+    progress.note(verdict(rule, passed, rows.size(), surrogates));
   }
   table.columns.push_back(std::move(q));
 }

@@ -3,8 +3,9 @@
 #include <cstddef>
 #include <span>
 
+#include "analysis/pairs/changes.hpp"
 #include "core/moments.hpp"
-#include "engine/session.hpp"
+#include "hebbline/table.hpp"
 
 namespace hebbline {
 
@@ -27,11 +28,14 @@ class NullDistribution {
 };
 
 /// A block of surrogates as a part of the run, and its addition to the blocks before it.
-Table table_of(std::span<const NullDistribution> nulls);
+Table null_block(const Changes& changes, std::span<const UnitPair> pairs, const Epoch& epoch,
+                 Changes::Surrogates surrogates, double work);
 void add_block(std::span<NullDistribution> nulls, const Table& block);
+/// Adds `dw_null`, `dw_null_sd`, `z` and `p`.
+void add_tests(Table& table, std::span<const NullDistribution> nulls);
 
 /// Adds the column `q`, from `p` among the rows of each rule (Benjamini & Hochberg 1995), and tells
 /// the user how many rows pass.
-void add_false_discovery_rates(Table& table, double surrogates, Session& session);
+void add_false_discovery_rates(Table& table, double surrogates, Progress& progress);
 
 }  // namespace hebbline
