@@ -9,7 +9,7 @@
 #include "engine/session.hpp"
 #include "launcher.hpp"
 #include "outputs.hpp"
-#include "plot/gnuplot.hpp"
+#include "plot/render.hpp"
 #include "store/checkpoint.hpp"
 #include "store/result_writer.hpp"
 #include "store/shards.hpp"
@@ -114,7 +114,6 @@ void check_outputs(const Experiment& experiment, const Arguments& arguments) {
     }
     check_writable(report);
   }
-  if (draws(arguments)) require_gnuplot();
 }
 
 /// Which share of the work this process has.

@@ -106,6 +106,8 @@ struct Panel {
   std::vector<Span> spans = {};
   /// A few words, such as "r = 0.82", in the emptiest corner. "\n" starts another line.
   std::string note = {};
+  /// How many of the figure's columns it spans.
+  int width = 1;
 };
 
 struct Figure {

@@ -1,7 +1,11 @@
+#include <fmt/format.h>
+
+#include <algorithm>
 #include <array>
 #include <memory>
 
 #include "binding.hpp"
+#include "plot/panel.hpp"
 #include "readers/spikes/trains.hpp"
 
 namespace hebbline::python {
@@ -49,30 +53,48 @@ nb::object pairs_of(const std::vector<Setting>& settings) {
   });
 }
 
+nb::object colour_of(plot::Colour colour) { return to_python(fmt::format("#{:06x}", colour)); }
+
+nb::object diagram_of(const plot::Diagram& diagram) {
+  return nb::make_tuple(to_python(diagram.spikes.pre), to_python(diagram.spikes.post),
+                        to_python(diagram.caption));
+}
+
 nb::object axis_of(const Axis& axis) {
   return dict_of({{"label", to_python(axis.label)},
                   {"log", nb::bool_(axis.log)},
                   {"min", or_none(axis.min)},
                   {"max", or_none(axis.max)},
-                  {"categories", texts_of(axis.categories)}});
+                  {"categories", texts_of(axis.categories)},
+                  {"diagrams", list_of(plot::diagrams_of(axis), diagram_of)}});
 }
 
-nb::object series_of(Series& series) {
+nb::object series_of(Series& series, const plot::Pen& pen) {
   constexpr std::array kStyles{"line", "steps", "points", "bars", "raster", "histogram"};
+  std::vector<double> low;
+  std::vector<double> high;
+  for (std::size_t k = 0; k < std::max(series.error.size(), series.low.size()); ++k) {
+    const plot::Extent interval = plot::interval_of(series, k);
+    low.push_back(interval.low);
+    high.push_back(interval.high);
+  }
   return dict_of({{"label", to_python(series.label)},
                   {"style", nb::str(kStyles.at(static_cast<std::size_t>(series.style)))},
                   {"x", to_python(std::move(series.x))},
                   {"y", to_python(std::move(series.y))},
-                  {"error", to_python(std::move(series.error))},
-                  {"colour", or_none(series.colour)}});
+                  {"low", to_python(std::move(low))},
+                  {"high", to_python(std::move(high))},
+                  {"colour", colour_of(pen.colour)},
+                  {"pattern", nb::int_(pen.pattern)},
+                  {"dashed", nb::bool_(series.dashed)},
+                  {"open", nb::bool_(series.open)},
+                  {"faint", nb::bool_(series.faint)},
+                  {"horizontal", nb::bool_(series.horizontal)}});
 }
 
 nb::object map_of(HeatMap& map) {
-  return dict_of({{"x", to_python(std::move(map.x))},
-                  {"y", to_python(std::move(map.y))},
-                  {"z", to_python(std::move(map.z))},
-                  {"label", to_python(map.scale.label)},
-                  {"limit", or_none(map.scale.limit)}});
+  return nb::make_tuple(to_python(std::move(map.x)), to_python(std::move(map.y)),
+                        to_python(std::move(map.z)));
 }
 
 nb::object segments_of(const Segments& segments) {
@@ -80,18 +102,35 @@ nb::object segments_of(const Segments& segments) {
   for (const auto& [x0, y0, x1, y1, width, value] : segments.pieces) {
     pieces.insert(pieces.end(), {x0, y0, x1, y1, width, value});
   }
-  return dict_of({{"pieces", to_python(std::move(pieces))},
-                  {"label", to_python(segments.scale.label)},
-                  {"limit", or_none(segments.scale.limit)}});
+  return to_python(std::move(pieces));
+}
+
+nb::object span_of(const Panel::Span& span) {
+  return nb::make_tuple(
+      span.from, span.to, to_python(span.label),
+      colour_of(span.colour ? plot::palette_colour(*span.colour) : plot::kPencil));
 }
 
 nb::object panel_of(Panel& panel) {
+  nb::object scale = nb::none();
+  if (const ColourScale* given = plot::colour_scale_of(panel)) {
+    const plot::Extent limits = plot::colour_limits(panel);
+    scale = nb::make_tuple(limits.low, limits.high, to_python(given->label));
+  }
+  nb::list series;
+  for (std::size_t k = 0; k < panel.series.size(); ++k) {
+    series.append(series_of(panel.series[k], plot::pen_of(panel, k)));
+  }
   return dict_of({{"title", to_python(panel.title)},
                   {"x", axis_of(panel.x)},
                   {"y", axis_of(panel.y)},
-                  {"series", list_of(panel.series, series_of)},
+                  {"series", series},
                   {"map", panel.map ? map_of(*panel.map) : nb::none()},
                   {"segments", panel.segments ? segments_of(*panel.segments) : nb::none()},
+                  {"scale", scale},
+                  {"spans", list_of(panel.spans, span_of)},
+                  {"note", to_python(panel.note)},
+                  {"width", nb::int_(panel.width)},
                   {"height", nb::float_(panel.height)}});
 }
 
@@ -137,7 +176,9 @@ nb::object to_python(Figure&& figure) {
   return dict_of({{"title", to_python(figure.title)},
                   {"panels", list_of(figure.panels, panel_of)},
                   {"columns", nb::int_(figure.columns)},
-                  {"shared_x", nb::bool_(figure.shared_x)}});
+                  {"shared_x", nb::bool_(figure.shared_x)},
+                  {"shared_y", nb::bool_(figure.shared_y)},
+                  {"sheet", nb::bool_(figure.sheet)}});
 }
 
 nb::object to_python(const Experiment& experiment) {

@@ -13,7 +13,7 @@
 #include "core/fail.hpp"
 #include "engine/choices.hpp"
 #include "plot/colours.hpp"
-#include "plot/gnuplot.hpp"
+#include "plot/render.hpp"
 #include "plot/table_figure.hpp"
 #include "readers/readers.hpp"
 #include "subcommand.hpp"
@@ -151,18 +151,6 @@ nb::dict declared_options() {
   return declared;
 }
 
-std::string render_with_matplotlib(const Figure& figure, std::string_view format) {
-  const nb::gil_scoped_acquire locked;
-  try {
-    const nb::object render = nb::module_::import_("hebbline._drawing").attr("render");
-    const auto bytes = nb::cast<nb::bytes>(render(to_python(Figure(figure)), to_python(format)));
-    return {bytes.c_str(), bytes.size()};
-  } catch (const nb::python_error& error) {
-    fail<Error>("matplotlib could not draw the figure: {}. Repair it, or install gnuplot.",
-                text_from(nb::str(error.value())));
-  }
-}
-
 int command_line(nb::handle words) {
   std::vector<std::string> arguments;
   for (const nb::handle word : words) arguments.push_back(text_from(word));
@@ -172,17 +160,10 @@ int command_line(nb::handle words) {
   return cli::run_command_line(static_cast<int>(arguments.size()), argv.data());
 }
 
-nb::list palette() {
-  nb::list colours;
-  for (const plot::Colour colour : plot::kPalette) colours.append(colour);
-  return colours;
-}
-
 void bind(nb::module_& module) {
   // Loaded rules are cached until the process ends.
   nb::set_leak_warnings(false);
   nb::register_exception_translator(raise_in_python);
-  set_fallback_renderer(render_with_matplotlib);
   module.attr("version") = to_python(version());
   module.def("perform", perform);
   module.def("figure_of_run", figure_of_run);
@@ -195,7 +176,7 @@ void bind(nb::module_& module) {
   module.def("read_text", [](nb::handle path) { return to_python(read_file(text_from(path))); });
   module.def("declared_options", declared_options);
   module.def("command_line", command_line);
-  module.def("palette", palette);
+  module.def("set_spare_font", [](nb::handle path) { set_spare_font(text_from(path)); });
   module.def("diverging", plot::diverging);
   bind_dw(module);
 }

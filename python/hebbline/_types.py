@@ -29,7 +29,7 @@ class Column(TypedDict):
     cells: Numbers | list[str]
 
 
-# These mirror include/hebbline/figure.hpp.
+# These follow include/hebbline/figure.hpp, with colours, intervals and limits settled.
 
 
 class Axis(TypedDict):
@@ -38,31 +38,23 @@ class Axis(TypedDict):
     min: float | None
     max: float | None
     categories: list[str]
+    # The places of pre and post, from -0.5 to 0.5, and a caption.
+    diagrams: list[tuple[Numbers, Numbers, str]]
 
 
 class Series(TypedDict):
     label: str
-    style: Literal["line", "steps", "points", "bars", "raster"]
+    style: Literal["line", "steps", "points", "bars", "raster", "histogram"]
     x: Numbers
     y: Numbers
-    error: Numbers
-    colour: int | None
-
-
-class ColourScale(TypedDict):
-    label: str
-    limit: float | None
-
-
-class HeatMap(ColourScale):
-    x: Numbers
-    y: Numbers
-    z: Numbers
-
-
-class Segments(ColourScale):
-    # x0, y0, x1, y1, width and value of one piece after another.
-    pieces: Numbers
+    low: Numbers
+    high: Numbers
+    colour: str
+    pattern: int
+    dashed: bool
+    open: bool
+    faint: bool
+    horizontal: bool
 
 
 class Panel(TypedDict):
@@ -70,8 +62,15 @@ class Panel(TypedDict):
     x: Axis
     y: Axis
     series: list[Series]
-    map: HeatMap | None
-    segments: Segments | None
+    map: tuple[Numbers, Numbers, Numbers] | None
+    # x0, y0, x1, y1, width and value of one piece after another.
+    segments: Numbers | None
+    # The values of full blue and full red, and a label.
+    scale: tuple[float, float, str] | None
+    # From, to, label and colour.
+    spans: list[tuple[float, float, str, str]]
+    note: str
+    width: int
     height: float
 
 
@@ -80,6 +79,8 @@ class Figure(TypedDict):
     panels: list[Panel]
     columns: int
     shared_x: bool
+    shared_y: bool
+    sheet: bool
 
 
 class Result(TypedDict):

@@ -6,7 +6,6 @@
 #include "commands/reproduce/runs.hpp"
 #include "core/fail.hpp"
 #include "engine/session.hpp"
-#include "plot/gnuplot.hpp"
 
 namespace hebbline {
 namespace reproduce {
@@ -109,7 +108,7 @@ void run_reproduce(Session& session) {
   if (session.output.draws()) {
     session.output.set_figure(is_one_figure && !first.panels.empty() ? first.draw()
                                                                      : tally_figure(papers));
-    if (has_gnuplot()) session.output.set_document(make_report(papers, session));
+    session.output.set_document(make_report(papers, session));
   }
   if (!tree.empty()) session.progress.note(tree);
   session.progress.note(fmt::format(

@@ -1,12 +1,10 @@
 #include "plot/canvas.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <array>
-#include <cctype>
-#include <cmath>
+#include <utility>
 
+#include "core/parameter.hpp"
 #include "core/text.hpp"
 #include "core/utf8.hpp"
 #include "system/text_encoding.hpp"
@@ -14,169 +12,94 @@
 namespace hebbline::plot {
 namespace {
 
-/// A gnuplot string in which every sign is an octal escape, so that none can start a backquoted
-/// command, a macro or another statement.
-std::string literal(std::string_view text) {
-  const std::string clean = valid_utf8(std::string(text));
-  std::string quoted = "\"";
-  for (std::size_t index = 0; index < clean.size(); ++index) {
-    const auto code = static_cast<unsigned char>(clean[index]);
-    if (code <= ' ' || code == 0x7F) {
-      quoted += ' ';
-    } else if (code >= 0x80 || std::isalnum(code) != 0) {
-      quoted += clean[index];
-    } else {
-      quoted += fmt::format("\\0{:03o}", code);
-    }
-    // Gnuplot would pass these on as markup; an invisible joiner breaks them up.
-    for (const std::string_view markup : {"&#x", "\\U+", "]]>"}) {
-      if (std::string_view(clean).substr(index).starts_with(markup)) quoted += "\u2060";
-    }
+/// In font sizes. `letter` is the first byte of a character.
+double letter_width(char letter) {
+  constexpr auto kWidths = std::to_array<std::pair<std::string_view, double>>({
+      {" !,./:;I[\\]ft'ijl|", 0.27},
+      {"()-`r{}\"*", 0.34},
+      {"&ABCDEFGHKNOPQRSTUVXYZw", 0.71},
+      {"Mm%W@", 0.88},
+  });
+  // From U+3000 on lie the square characters of East Asia.
+  const auto code = static_cast<unsigned char>(letter);
+  if (code >= 0x80) return code >= 0xE3 ? 1 : 0.68;
+  for (const auto& [letters, width] : kWidths) {
+    if (letters.find(letter) != std::string_view::npos) return width;
   }
-  return quoted + '"';
-}
-
-std::string row_of(Point point) {
-  if (std::isnan(point.x) || std::isnan(point.y)) return "\n";
-  return fmt::format("{:.2f} {:.2f}\n", point.x, point.y);
-}
-
-std::string paint(Colour colour) { return fmt::format("lc rgb '#{:06x}'", colour); }
-
-std::string line_style(const Pen& pen) {
-  constexpr std::array kDashes{"solid", "(6,3)", "(1,3)", "(8,3,1,3)"};
-  return fmt::format("with lines {} lw {:.2f} dt {}", paint(pen.colour), pen.width,
-                     kDashes[pen.pattern % kDashes.size()]);
-}
-
-std::string terminal(std::string_view format, double width, double height) {
-  if (format == "svg") {
-    return fmt::format("svg size {},{} dynamic rounded font 'sans-serif,10'", width, height);
-  }
-  if (format == "pdf") {
-    return fmt::format(
-        "pdfcairo size {}in,{}in rounded font 'sans,10' fontscale 0.75 linewidth 2 dashlength 2",
-        width / 72, height / 72);
-  }
-  // 216 dots per inch, unless the page is too large for that.
-  const double zoom = std::min(3.0, 12'000 / std::max(width, height));
-  return fmt::format(
-      "pngcairo size {:.0f},{:.0f} rounded font 'sans,10' fontscale {} linewidth {} dashlength {}",
-      zoom * width, zoom * height, 0.75 * zoom, zoom, zoom);
-}
-
-/// Gnuplot's marker sizes are in each format's own unit.
-double marker_size(std::string_view format) {
-  return format == "svg" ? 0.55 : format == "pdf" ? 0.55 : 2.2;
+  return 0.56;
 }
 
 }  // namespace
 
-Canvas::Canvas(double width, double height)
-    : page_{0, 0, std::ceil(width), std::ceil(height)}, clip_(page_) {}
-
-void Canvas::clip(const Box& box) {
-  commands_ += pending_plot();
-  layers_.clear();
-  clip_ = box;
+std::vector<Point> corners(const Box& box) {
+  return {
+      {box.left, box.bottom}, {box.left, box.top}, {box.right, box.top}, {box.right, box.bottom}};
 }
 
-std::string Canvas::pending_plot() const {
-  if (layers_.empty()) return {};
-  return fmt::format(
-      "set lmargin at screen {}\nset rmargin at screen {}\n"
-      "set bmargin at screen {}\nset tmargin at screen {}\nplot [{}:{}][{}:{}] {}\n",
-      clip_.left / page_.right, clip_.right / page_.right, clip_.bottom / page_.top,
-      clip_.top / page_.top, clip_.left, clip_.right, clip_.bottom, clip_.top, join(layers_));
+std::vector<double> Pen::dashes() const {
+  const std::array<std::vector<double>, 4> patterns{{{}, {4, 3.5}, {0.1, 3}, {7, 3, 0.1, 3}}};
+  return patterns[is_dashed && pattern == 0 ? 1 : pattern % patterns.size()];
 }
 
-void Canvas::add_layer(const std::string& rows, std::string_view style) {
-  if (trim(rows).empty()) return;
-  commands_ += fmt::format("$layer{} << END\n{}END\n", layers_.size(), rows);
-  layers_.push_back(fmt::format("$layer{} {}", layers_.size(), style));
+void Canvas::add(Shape shape, const std::optional<Box>& clip) {
+  if (std::ranges::any_of(shape.points, &Point::is_placed))
+    marks_.push_back({std::move(shape), clip});
 }
 
 void Canvas::text(std::string_view text, Point at, const Lettering& lettering) {
-  constexpr std::array kAnchors{"left", "center", "right"};
-  if (text.empty()) return;
-  labels_ += fmt::format(
-      "set label {} at screen {:.5f},{:.5f} {} rotate by {} font ',{}' tc rgb '#{:06x}' front\n",
-      literal(text), at.x / page_.right, at.y / page_.top,
-      kAnchors[static_cast<std::size_t>(lettering.anchor)], lettering.degrees, lettering.size,
-      kInk);
+  std::string clean = valid_utf8(std::string(text));
+  // None of these may stand in XML.
+  std::ranges::replace_if(
+      clean, [](unsigned char code) { return code < ' ' || code == 0x7F; }, ' ');
+  for (const std::string_view forbidden : {"\xEF\xBF\xBE", "\xEF\xBF\xBF"}) {
+    for (std::size_t found = 0; (found = clean.find(forbidden)) != std::string::npos;) {
+      clean.replace(found, forbidden.size(), "\uFFFD");
+    }
+  }
+  if (!trim(clean).empty()) marks_.push_back({Text{std::move(clean), at, lettering}});
 }
 
-void Canvas::line(std::span<const Point> points, const Pen& pen) {
-  std::string rows;
-  for (const Point& point : points) rows += row_of(point);
-  add_layer(rows, line_style(pen));
+void Canvas::line(std::vector<Point> points, const Pen& pen) {
+  add({std::move(points), pen}, clip_);
 }
 
 void Canvas::strokes(std::span<const Point> ends, const Pen& pen) {
-  std::string rows;
+  std::vector<Point> points;
   for (std::size_t index = 0; index + 1 < ends.size(); index += 2) {
-    rows += row_of(ends[index]) + row_of(ends[index + 1]) + '\n';
+    points.insert(points.end(), {ends[index], ends[index + 1], {kMissing, kMissing}});
   }
-  add_layer(rows, line_style(pen));
+  line(std::move(points), pen);
 }
 
-void Canvas::markers(std::span<const Point> points, const Pen& pen) {
-  constexpr std::array kShapes{7, 5, 9, 13};
-  std::string rows;
-  for (const Point& point : points) rows += row_of(point);
-  add_layer(rows, fmt::format("with points {} pt {} ps {}*marker lw 0.3", paint(pen.colour),
-                              kShapes[pen.pattern % kShapes.size()], pen.width));
-}
-
-void Canvas::band(std::span<const Point> lower, std::span<const Point> upper, Colour colour) {
-  // Gnuplot does not cut off filled areas reliably.
-  const auto inside = [&](Point point) {
-    return row_of({std::clamp(point.x, clip_.left, clip_.right),
-                   std::clamp(point.y, clip_.bottom, clip_.top)});
-  };
-  std::string rows;
-  for (const Point& point : lower) rows += inside(point);
-  for (auto point = upper.rbegin(); point != upper.rend(); ++point) rows += inside(*point);
-  add_layer(rows, "with filledcurves closed fs transparent solid 0.22 noborder " + paint(colour));
-}
-
-void Canvas::boxes(std::span<const Box> boxes, Colour colour) {
-  std::string rows;
-  for (const Box& box : boxes) {
-    rows += fmt::format("{:.2f} {:.2f} {:.2f} {:.2f}\n", box.left, box.right, box.bottom, box.top);
+void Canvas::markers(std::vector<Point> points, const Pen& pen) {
+  const std::array<std::vector<Point>, 4> outlines{{
+      {},
+      {{-0.9, -0.9}, {-0.9, 0.9}, {0.9, 0.9}, {0.9, -0.9}, {-0.9, -0.9}},
+      {{-1.1, -0.8}, {0, 1.2}, {1.1, -0.8}, {-1.1, -0.8}},
+      {{-1.2, 0}, {0, 1.2}, {1.2, 0}, {0, -1.2}, {-1.2, 0}},
+  }};
+  const std::vector<Point>& outline = outlines[pen.pattern % outlines.size()];
+  const double size = 2.2 * pen.width;
+  std::erase_if(points, [&](Point point) { return !clip_.value_or(page_).holds(point); });
+  Shape shape{{}, Pen{pen.colour, 0.9 * pen.width}, pen.is_open ? kPaper : pen.colour};
+  for (const Point& point : points) {
+    for (const auto& [x, y] : outline)
+      shape.points.push_back({point.x + size * x, point.y + size * y});
+    shape.points.push_back({kMissing, kMissing});
   }
-  add_layer(rows, "using (($1+$2)/2):(($3+$4)/2):1:2:3:4 with boxxyerror fs solid noborder " +
-                      paint(colour));
+  if (outline.empty()) shape = {std::move(points), shape.pen, shape.fill, 1, size};
+  // One on the edge is drawn whole.
+  add(std::move(shape), {});
 }
 
-void Canvas::image(const Image& image, const Box& box) {
-  const double across = box.width() / static_cast<double>(image.columns);
-  const double up = box.height() / static_cast<double>(image.rows);
-  layers_.push_back(fmt::format(
-      "'/dev/fd/{}' binary skip={} array=({},{}) format='%uchar%uchar%uchar' dx={} dy={} "
-      "origin=({},{}) with rgbimage",
-      kPixelDescriptor, pixels_.size(), image.columns, image.rows, across, up,
-      box.left + across / 2, box.bottom + up / 2));
-  for (const Colour colour : image.pixels) {
-    for (const unsigned shift : {16U, 8U, 0U}) pixels_ += static_cast<char>(colour >> shift);
-  }
-}
-
-std::string Canvas::script(std::string_view format) const {
-  return fmt::format(
-      "set encoding utf8\nset terminal {} noenhanced background '#ffffff'\nmarker = {}\n"
-      "unset key\nunset tics\nunset border\nunset colorbox\nset clip two\nset multiplot\n"
-      "{}{}{}plot [0:1][0:1] 2\nunset multiplot\n",
-      terminal(format, page_.right, page_.top), marker_size(format), commands_, pending_plot(),
-      labels_);
+void Canvas::area(std::vector<Point> outline, Colour colour, double opacity) {
+  add({std::move(outline), {}, colour, opacity}, clip_);
 }
 
 double text_width(std::string_view text, double size) {
-  const auto narrow = std::count_if(text.begin(), text.end(), [](char letter) {
-    return std::string_view(" .,:;()'fijlrt").find(letter) != std::string_view::npos;
-  });
-  return size *
-         (0.66 * static_cast<double>(character_count(text)) - 0.3 * static_cast<double>(narrow));
+  double width = 0;
+  for (const char byte : text) width += continues_character(byte) ? 0 : letter_width(byte);
+  return 1.05 * size * width;
 }
 
 std::vector<std::string> wrap(std::string_view text, double width, std::size_t most_lines,

@@ -1,9 +1,11 @@
 #pragma once
 
-#include <cstdint>
+#include <cmath>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
+#include <variant>
 #include <vector>
 
 #include "plot/colours.hpp"
@@ -13,11 +15,14 @@ namespace hebbline::plot {
 // Lengths are in points, from the bottom left corner of the page.
 
 inline constexpr double kFontSize = 10;
+inline constexpr double kSmallFontSize = 8.5;
 inline constexpr double kLineHeight = 13;
 
 /// A NaN coordinate breaks a line.
 struct Point {
   double x, y;
+
+  [[nodiscard]] bool is_placed() const { return !std::isnan(x) && !std::isnan(y); }
 };
 
 struct Box {
@@ -26,13 +31,26 @@ struct Box {
   [[nodiscard]] double width() const { return right - left; }
   [[nodiscard]] double height() const { return top - bottom; }
   [[nodiscard]] Point centre() const { return {(left + right) / 2, (bottom + top) / 2}; }
+  /// Generously, so that rounding loses no point on the edge.
+  [[nodiscard]] bool holds(Point at) const {
+    return at.x > left - 1e-6 && at.x < right + 1e-6 && at.y > bottom - 1e-6 && at.y < top + 1e-6;
+  }
 };
+
+std::vector<Point> corners(const Box& box);
 
 struct Pen {
   Colour colour = kInk;
   double width = 0.8;
   /// Picks the dashes of a line and the shape of a marker; 0 is solid and round.
   int pattern = 0;
+  bool is_dashed = false;
+  /// Markers and bars are outlines.
+  bool is_open = false;
+
+  /// The lengths that are drawn and left out in turn; empty for a solid line.
+  [[nodiscard]] std::vector<double> dashes() const;
+  bool operator==(const Pen&) const = default;
 };
 
 struct Lettering {
@@ -41,6 +59,10 @@ struct Lettering {
   Anchor anchor = Anchor::middle;
   int degrees = 0;
   double size = kFontSize;
+  Colour colour = kInk;
+
+  /// From the middle of the line down to its baseline.
+  [[nodiscard]] double drop() const { return 0.35 * size; }
 };
 
 /// Rows of pixels, from the bottom up.
@@ -50,46 +72,70 @@ struct Image {
   std::vector<Colour> pixels;
 };
 
-/// A page to draw on, which writes itself as a gnuplot script. Gnuplot's own layout lets legends
-/// and labels collide in figures of several panels, so everything is placed before it gets here.
+struct Shape {
+  std::vector<Point> points;
+  std::optional<Pen> pen = {};
+  std::optional<Colour> fill = {};
+  /// Of the fill.
+  double opacity = 1;
+  /// If positive, the shape is a circle around each point.
+  double radius = 0;
+};
+
+struct Text {
+  /// Valid UTF-8 without control characters.
+  std::string text;
+  Point at;
+  Lettering lettering;
+};
+
+struct Picture {
+  Image image;
+  Box box;
+};
+
+struct Mark {
+  std::variant<Shape, Text, Picture> what;
+  std::optional<Box> clip = {};
+};
+
+/// A page to draw on. It keeps the marks, for each format to paint in its own way.
 class Canvas {
  public:
-  Canvas(double width, double height);
+  Canvas(double width, double height) : page_{0, 0, std::ceil(width), std::ceil(height)} {}
 
-  /// What is drawn next, text apart, is cut off at the edges of this box.
-  void clip(const Box& box);
-  void unclip() { clip(page_); }
+  /// The lines and areas drawn next are cut off at the edges of this box.
+  void clip(std::optional<Box> box) { clip_ = box; }
 
   /// One line of literal text, centred in height on `at`.
   void text(std::string_view text, Point at, const Lettering& lettering = {});
-  void line(std::span<const Point> points, const Pen& pen);
+  void line(std::vector<Point> points, const Pen& pen);
   /// A straight stroke between each pair of points.
   void strokes(std::span<const Point> ends, const Pen& pen);
   /// The pen's width sets their size, 1 being normal.
-  void markers(std::span<const Point> points, const Pen& pen);
-  /// A translucent area between edges whose points have the same x.
-  void band(std::span<const Point> lower, std::span<const Point> upper, Colour colour);
-  void boxes(std::span<const Box> boxes, Colour colour);
-  void image(const Image& image, const Box& box);
+  void markers(std::vector<Point> points, const Pen& pen);
+  void area(std::vector<Point> outline, Colour colour, double opacity = 1);
+  void image(Image image, const Box& box) { marks_.push_back({Picture{std::move(image), box}}); }
 
-  /// `format` is "svg", "png" or "pdf". The script reads `pixels()` from kPixelDescriptor.
-  [[nodiscard]] std::string script(std::string_view format) const;
-  [[nodiscard]] const std::string& pixels() const { return pixels_; }
-  static constexpr int kPixelDescriptor = 3;
+  [[nodiscard]] const Box& page() const { return page_; }
+  [[nodiscard]] const std::vector<Mark>& marks() const { return marks_; }
 
  private:
-  void add_layer(const std::string& rows, std::string_view style);
-  [[nodiscard]] std::string pending_plot() const;
+  void add(Shape shape, const std::optional<Box>& clip);
 
   Box page_;
-  Box clip_;
-  std::string commands_;
-  std::vector<std::string> layers_;
-  std::string labels_;
-  std::string pixels_;
+  std::optional<Box> clip_;
+  std::vector<Mark> marks_;
 };
 
-/// An upper estimate, since the font that shows an SVG is the viewer's.
+// svg.cpp
+std::string to_svg(const Canvas& canvas);
+// paint.cpp
+std::string to_png(const Image& image);
+std::string to_png(const Canvas& canvas);
+std::string to_pdf(const Canvas& canvas);
+
+/// A little more than in Arial. The layout asks no font, so it is the same on every machine.
 double text_width(std::string_view text, double size = kFontSize);
 /// At most `most_lines` lines, broken between words where possible; what is left becomes "…".
 std::vector<std::string> wrap(std::string_view text, double width, std::size_t most_lines,

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include <cstdlib>
 
 namespace hebbline::plot {
 
@@ -12,12 +13,17 @@ using Colour = std::uint32_t;
 
 inline constexpr Colour kInk = 0x222222;
 inline constexpr Colour kPaper = 0xFFFFFF;
+inline constexpr Colour kPencil = 0x666666;
 inline constexpr Colour kGrey = 0xBBBBBB;
 
 /// Seven of Okabe and Ito's colours and Tol's wine, which colour-blind readers can tell apart.
 /// Further series repeat them with dashes and other markers.
 inline constexpr std::array<Colour, 8> kPalette{0x0072B2, 0xD55E00, 0x009E73, 0xCC79A7,
                                                 0xE69F00, 0x56B4E9, kInk,     0x882255};
+
+inline Colour palette_colour(int index) {
+  return kPalette[static_cast<std::size_t>(std::abs(index)) % kPalette.size()];
+}
 
 inline Colour mix(Colour from, Colour to, double share) {
   Colour mixed = 0;

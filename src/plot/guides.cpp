@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace hebbline::plot {
 namespace {
@@ -13,6 +14,7 @@ constexpr double kGap = 3;
 constexpr double kSlant = 0.7071;
 constexpr double kSampleWidth = 20;
 constexpr double kLegendIndent = 12;
+constexpr double kKeyWidth = 18;
 constexpr double kBarIndent = 8;
 constexpr double kBarWidth = 9;
 
@@ -21,18 +23,27 @@ std::size_t legend_rows(double height) {
 }
 
 Ruler colour_ruler(const Panel& panel, double height) {
-  const double limit = colour_limit(panel);
+  const auto [low, high] = colour_limits(panel);
   const Axis axis;
-  return {Scale(axis, {-limit, limit}), Ruler::Side::right, height, colour_scale_of(panel)->label,
-          true};
+  std::vector<Tick> ticks = Scale(axis, {low, high}).ticks(height, true);
+  if (low != -high) {
+    // Each sign has half of the bar.
+    ticks = Scale(axis, {low, 0}).ticks(height / 2, true);
+    ticks.pop_back();
+    for (const Tick& tick : Scale(axis, {0, high}).ticks(height / 2, true)) {
+      ticks.push_back({1 + tick.share, tick.label});
+    }
+    for (Tick& tick : ticks) tick.share /= 2;
+  }
+  return {std::move(ticks), Ruler::Side::right, height, colour_scale_of(panel)->label, true};
 }
 
 }  // namespace
 
-Ruler::Ruler(const Scale& scale, Side side, double length, const std::string& label,
+Ruler::Ruler(std::vector<Tick> ticks, Side side, double length, const std::string& label,
              bool is_numbered)
     : side_(side),
-      ticks_(scale.ticks(length, side != Side::bottom)),
+      ticks_(std::move(ticks)),
       label_(wrap(label, length + 10, 3)),
       is_numbered_(is_numbered) {
   if (!is_numbered) return;
@@ -44,6 +55,13 @@ Ruler::Ruler(const Scale& scale, Side side, double length, const std::string& la
     const double reach = (is_slanted_ ? kSlant : 0.5) * text_width(tick.label);
     overhang_ = std::max(overhang_, reach - tick.share * length);
   }
+  if (std::ranges::all_of(ticks_, &Diagram::is_empty, &Tick::diagram)) return;
+  const double slot =
+      side == Side::bottom ? length / static_cast<double>(ticks_.size()) : kInfinity;
+  diagram_width_ = std::min(slot, 1.5 * kDiagramWidth);
+  numbers_depth_ = std::max(
+      numbers_depth_, side == Side::bottom ? kDiagramHeight - kGap : diagram_width_ + kKeyWidth);
+  overhang_ = std::max(overhang_, kKeyWidth);
 }
 
 double Ruler::depth() const {
@@ -60,11 +78,19 @@ void Ruler::draw(Canvas& canvas, const Box& box, double depth) const {
   Lettering numbers{side_ == Side::right ? Anchor::start : Anchor::end, is_slanted_ ? 45 : 0};
   if (side_ == Side::bottom && !is_slanted_) numbers.anchor = Anchor::middle;
   const double out = kTickLength + kGap + (side_ == Side::bottom ? (is_slanted_ ? 2 : 5) : 0);
+  bool has_key = false;
   std::vector<Point> ends{at(box, 0, 0), at(box, 1, 0)};
   for (const Tick& tick : ticks_) {
     ends.push_back(at(box, tick.share, 0));
     ends.push_back(at(box, tick.share, tick.label.empty() ? kTickLength / 2 : kTickLength));
-    if (is_numbered_) canvas.text(tick.label, at(box, tick.share, out), numbers);
+    if (!is_numbered_) continue;
+    canvas.text(tick.label, at(box, tick.share, out), numbers);
+    if (tick.diagram.is_empty()) continue;
+    const double size = side_ == Side::bottom ? kDiagramHeight : diagram_width_;
+    const Point centre = at(box, tick.share, kTickLength + size / 2 + 1);
+    draw_diagram(canvas, tick.diagram, centre, diagram_width_);
+    if (std::exchange(has_key, true)) continue;
+    draw_diagram_key(canvas, {std::min(box.left, centre.x - diagram_width_ / 2), centre.y});
   }
   canvas.strokes(ends, {});
   for (std::size_t line = 0; line < label_.size(); ++line) {
@@ -82,15 +108,16 @@ bool Legend::add(const Panel& panel) {
   bool has_curves = false;
   for (std::size_t which = 0; which < panel.series.size(); ++which) {
     const Series& series = panel.series[which];
-    has_curves = has_curves || series.style != Series::Style::raster;
+    // An unnamed curve in colour could be taken for one that another panel names.
+    has_curves =
+        has_curves || (series.style != Series::Style::raster && series.colour != Series::kBlack);
     const std::vector<std::string> label = wrap(series.label, kWidestLabel, 1);
     if (label.empty()) continue;
     has_labels = true;
-    const Entry added{label.front(), series.style, pen_of(panel, which)};
+    const Entry added{label.front(), series.style, pen_of(panel, which), !series.low.empty()};
     bool is_known = false;
     for (const Entry& entry : entries_) {
-      const bool looks_alike = entry.style == added.style && entry.pen.colour == added.pen.colour &&
-                               entry.pen.pattern == added.pen.pattern;
+      const bool looks_alike = entry.style == added.style && entry.pen == added.pen;
       is_known = is_known || (looks_alike && entry.label == added.label);
       is_clear = is_clear && looks_alike == (entry.label == added.label);
     }
@@ -114,21 +141,11 @@ void Legend::draw(Canvas& canvas, const Box& box) const {
   const std::size_t rows = legend_rows(box.height());
   const double pitch = column_width();
   for (std::size_t index = 0; index < entries_.size(); ++index) {
-    const auto& [label, style, pen] = entries_[index];
+    const auto& [label, style, pen, has_band] = entries_[index];
     const std::size_t column = index / rows;
     const double left = box.left + kLegendIndent + static_cast<double>(column) * pitch;
-    const double x = left + kSampleWidth / 2;
     const double y = box.top - (static_cast<double>(index % rows) + 0.5) * kLineHeight;
-    if (style == Series::Style::points) {
-      canvas.markers(std::array{Point{x, y}}, pen);
-    } else if (style == Series::Style::bars) {
-      canvas.boxes(std::array{Box{x - 6, y - 4, x + 6, y + 4}}, fill_of(pen));
-    } else if (style == Series::Style::raster) {
-      canvas.strokes(std::array{Point{x, y - 4}, Point{x, y + 4}}, {pen.colour});
-    } else {
-      canvas.line(std::array{Point{left, y}, Point{left + kSampleWidth, y}},
-                  {pen.colour, kCurveWidth, pen.pattern});
-    }
+    draw_sample(canvas, style, pen, has_band, {left, y - 4, left + kSampleWidth, y + 4});
     canvas.text(label, {left + kSampleWidth + 2 * kGap, y}, {Anchor::start});
   }
 }
@@ -148,7 +165,15 @@ void draw_colour_bar(Canvas& canvas, const Panel& panel, const Box& beside) {
     const Colour colour = diverging(2 * static_cast<double>(shade) / (kShades - 1) - 1);
     image.pixels.insert(image.pixels.end(), image.columns, colour);
   }
-  canvas.image(image, bar);
+  canvas.image(std::move(image), bar);
+  // A pointed end says that values lie beyond it.
+  const auto point = [&](double y, double sign) {
+    canvas.area({{bar.left, y}, {bar.centre().x, y + 5 * sign}, {bar.right, y}}, diverging(sign));
+  };
+  const Extent values = colour_values(panel);
+  const Extent limits = colour_limits(panel);
+  if (values.high > limits.high) point(bar.top, 1);
+  if (values.low < limits.low) point(bar.bottom, -1);
   const Ruler ruler = colour_ruler(panel, bar.height());
   ruler.draw(canvas, bar, ruler.depth());
 }

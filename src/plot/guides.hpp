@@ -15,7 +15,8 @@ class Ruler {
  public:
   enum class Side { bottom, left, right };
 
-  Ruler(const Scale& scale, Side side, double length, const std::string& label, bool is_numbered);
+  Ruler(std::vector<Tick> ticks, Side side, double length, const std::string& label,
+        bool is_numbered);
 
   /// How far it reaches out from the edge.
   [[nodiscard]] double depth() const;
@@ -32,6 +33,7 @@ class Ruler {
   std::vector<std::string> label_;
   bool is_numbered_;
   bool is_slanted_ = false;
+  double diagram_width_ = 0;
   double numbers_depth_ = 0;
   double overhang_ = 0;
 };
@@ -50,6 +52,7 @@ class Legend {
     std::string label;
     Series::Style style;
     Pen pen;
+    bool has_band;
   };
 
   [[nodiscard]] double column_width() const;

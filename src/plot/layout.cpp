@@ -16,8 +16,11 @@ void check_sizes(const Figure& figure) {
   if (figure.panels.empty()) fail("the figure has no panels, so there is nothing to draw.");
   for (const Panel& panel : figure.panels) {
     for (const Series& series : panel.series) {
-      const std::size_t size = series.x.size();
-      if (series.y.size() != size || (!series.error.empty() && series.error.size() != size)) {
+      const auto fits = [&](const std::vector<double>& values) {
+        return values.empty() || values.size() == series.x.size();
+      };
+      if (series.y.size() != series.x.size() || !fits(series.error) || !fits(series.low) ||
+          !fits(series.high)) {
         fail("the series {} needs as many y values and errors as x values.", quote(series.label));
       }
     }
@@ -44,6 +47,25 @@ double line_up(auto first, auto end, double position) {
   return position;
 }
 
+/// Where a panel stands in the grid.
+struct Slot {
+  std::size_t row, column, span;
+};
+
+std::vector<Slot> slots_of(const Figure& figure) {
+  const int columns = std::max(figure.columns, 1);
+  std::vector<Slot> slots;
+  Slot next{};
+  for (const Panel& panel : figure.panels) {
+    next.span = static_cast<std::size_t>(std::clamp(panel.width, 1, columns));
+    if (next.column + next.span > static_cast<std::size_t>(columns))
+      next = {next.row + 1, 0, next.span};
+    slots.push_back(next);
+    next.column += next.span;
+  }
+  return slots;
+}
+
 struct Placed {
   Frame frame;
   Ruler x_ruler;
@@ -57,9 +79,15 @@ class Layout {
   explicit Layout(const Figure& figure)
       : figure_(figure),
         panels_(figure.panels),
-        columns_(std::min<std::size_t>(std::max(figure.columns, 1), panels_.size())),
-        rows_((panels_.size() + columns_.size() - 1) / columns_.size()) {
+        slots_(slots_of(figure)),
+        rows_(slots_.back().row + 1) {
+    for (const Slot& slot : slots_)
+      columns_.resize(std::max(columns_.size(), slot.column + slot.span));
     size_data_areas();
+    if (figure.sheet) {
+      x_label_ = common_label(&Panel::x);
+      y_label_ = common_label(&Panel::y);
+    }
     for (const Panel& panel : panels_) shares_legend_ = legend_.add(panel) && shares_legend_;
     if (!shares_legend_) legend_ = {};
     std::vector<Extents> extents;
@@ -70,9 +98,12 @@ class Layout {
   }
 
   Canvas draw() {
-    const double right = line_up(columns_.begin(), columns_.end(), kMargin);
-    const double top = line_up(rows_.rbegin(), rows_.rend(), kMargin);
-    const Box beside{right - kSpacing, rows_.back().start, right, rows_[0].start + rows_[0].data};
+    const auto margin = [](const std::string& label) {
+      return kMargin + (label.empty() ? 0 : kLineHeight);
+    };
+    const double right = line_up(columns_.begin(), columns_.end(), margin(y_label_));
+    const double top = line_up(rows_.rbegin(), rows_.rend(), margin(x_label_));
+    const Box beside{right - spacing(), rows_.back().start, right, rows_[0].start + rows_[0].data};
     const double width = right + legend_.width(beside.height());
     const auto title = wrap(figure_.title, width - 2 * kMargin, 3, kTitleSize);
     const double height = top + kTitleHeight * static_cast<double>(title.size()) + kMargin;
@@ -84,78 +115,127 @@ class Layout {
     }
     for (std::size_t index = 0; index < panels_.size(); ++index) draw_panel(canvas, index);
     legend_.draw(canvas, beside);
+    const double edge = kMargin + kLineHeight / 2;
+    canvas.text(x_label_, {(columns_[0].start + beside.left) / 2, edge});
+    canvas.text(y_label_, {edge, beside.centre().y}, {.degrees = 90});
     return canvas;
   }
 
  private:
-  static constexpr double kSpacing = 16;
+  [[nodiscard]] double spacing() const { return figure_.sheet ? 10 : 16; }
+  [[nodiscard]] double title_size() const { return figure_.sheet ? kSmallFontSize : kFontSize; }
 
-  Track& column_of(std::size_t index) { return columns_[index % columns_.size()]; }
-  Track& row_of(std::size_t index) { return rows_[index / columns_.size()]; }
+  [[nodiscard]] std::string common_label(Axis Panel::*axis) const {
+    const std::string& label = (panels_[0].*axis).label;
+    const auto agrees = [&](const Panel& panel) { return (panel.*axis).label == label; };
+    return panels_.size() > columns_.size() && std::ranges::all_of(panels_, agrees) ? label : "";
+  }
 
+  Track& column_of(std::size_t index) { return columns_[slots_[index].column]; }
+  Track& last_column_of(std::size_t index) { return (&column_of(index))[slots_[index].span - 1]; }
+  Track& row_of(std::size_t index) { return rows_[slots_[index].row]; }
+
+  /// Before the tracks are lined up, a wide panel's is narrower than it will be.
   Box box_of(std::size_t index) {
-    const Track& column = column_of(index);
     const Track& row = row_of(index);
-    return {column.start, row.start, column.start + column.data, row.start + row.data};
+    const double left = column_of(index).start;
+    double right = left;
+    for (const Track& column : std::span(&column_of(index), slots_[index].span)) {
+      right = std::max(right, column.start) + column.data;
+    }
+    return {left, row.start, right, row.start + row.data};
   }
 
   void size_data_areas() {
-    const bool is_stack = figure_.shared_x && rows_.size() > 1;
+    const bool is_stack = figure_.shared_x && rows_.size() > 1 && !figure_.sheet;
     const double single = is_stack ? 440 : 340;
-    const double width = columns_.size() == 1 ? single : columns_.size() == 2 ? 240 : 180;
+    double width = columns_.size() == 1 ? single : columns_.size() == 2 ? 240 : 180;
+    if (figure_.sheet) width = columns_.size() <= 3 ? 130 : 100;
     for (Track& column : columns_) column.data = width;
+    // Beyond this, diagrams give way to names.
+    const auto room_for = [](const Axis& axis, double each) {
+      return axis.diagrams.size() > 40 ? 0 : each * static_cast<double>(axis.diagrams.size());
+    };
     for (std::size_t index = 0; index < panels_.size(); ++index) {
       const Panel& panel = panels_[index];
       const bool is_square =
           panel.segments || (!panel.x.categories.empty() && !panel.y.categories.empty());
-      const double usual = is_square ? width : is_stack ? 105 : 0.68 * width;
+      const double usual = is_square                ? width
+                           : is_stack               ? 105
+                           : slots_[index].span > 1 ? 170
+                                                    : 0.68 * width;
       const double height = usual * std::fmin(std::fmax(panel.height, 0.2), 10);
-      row_of(index).data = std::max(row_of(index).data, std::round(height));
+      row_of(index).data =
+          std::max({row_of(index).data, std::round(height), room_for(panel.y, kDiagramHeight + 4)});
+      const double each =
+          room_for(panel.x, kDiagramWidth) / static_cast<double>(slots_[index].span);
+      for (Track& column : std::span(&column_of(index), slots_[index].span)) {
+        column.data = std::max(column.data, each);
+      }
     }
   }
 
   Extents extents_of(std::size_t index) {
-    Extents extents = series_extents(panels_[index]);
-    const Extents shaded = shading_extents(panels_[index], box_of(index));
+    const Panel& panel = panels_[index];
+    const Box box = box_of(index);
+    Extents extents = series_extents(panel);
+    const Extents shaded = shading_extents(panel, box);
     extents.x.include(shaded.x);
     extents.y.include(shaded.y);
+    if (colour_scale_of(panel) == nullptr && !extents.y.is_empty()) {
+      const Frame frame{box, {panel.x, extents.x}, {panel.y, extents.y}};
+      const double share = std::min(0.4, headroom(panel, frame) / box.height());
+      extents.y.high += frame.y.range().span() * share / (1 - share);
+    }
     return extents;
   }
 
   void place(std::size_t index, const std::vector<Extents>& extents) {
     const Panel& panel = panels_[index];
-    const std::size_t across = columns_.size();
-    Extent x = extents[index].x;
+    const Slot& slot = slots_[index];
+    Extents extent = extents[index];
     // Stacked panels use the axis of the lowest.
     const Axis* x_axis = &panel.x;
-    for (std::size_t other = index % across; figure_.shared_x && other < panels_.size();
-         other += across) {
-      x.include(extents[other].x);
-      x_axis = &panels_[other].x;
+    const Panel* below = nullptr;
+    for (std::size_t other = 0; other < panels_.size(); ++other) {
+      const Panel& peer = panels_[other];
+      if (slots_[other].column == slot.column && slots_[other].span == slot.span) {
+        if (other > index && below == nullptr) below = &peer;
+        if (figure_.shared_x) extent.x.include(extents[other].x);
+        if (figure_.shared_x) x_axis = &peer.x;
+      }
+      const bool is_alike = peer.y.label == panel.y.label && peer.y.log == panel.y.log;
+      if (figure_.shared_y && slots_[other].row == slot.row && is_alike)
+        extent.y.include(extents[other].y);
     }
-    const Frame frame{box_of(index), {*x_axis, x}, {panel.y, extents[index].y}};
+    const Frame frame{box_of(index), {*x_axis, extent.x}, {panel.y, extent.y}};
 
     // A label that its neighbour repeats is written once, on the outside.
-    const bool is_lowest = index + across >= panels_.size();
-    const bool is_numbered = is_lowest || !figure_.shared_x;
+    const bool numbers_x = below == nullptr || !figure_.shared_x;
     const bool names_x =
-        is_lowest || (is_numbered && panels_[index + across].x.label != panel.x.label);
-    const bool names_y = index % across == 0 || panels_[index - 1].y.label != panel.y.label;
-    Placed placed{
-        frame,
-        {frame.x, Ruler::Side::bottom, frame.box.width(), names_x ? panel.x.label : "",
-         is_numbered},
-        {frame.y, Ruler::Side::left, frame.box.height(), names_y ? panel.y.label : "", true},
-        wrap(panel.title, frame.box.width() + kSpacing, 3),
-        {}};
+        x_label_.empty() && numbers_x && (below == nullptr || below->x.label != panel.x.label);
+    const bool repeats_y = slot.column > 0 && panels_[index - 1].y.label == panel.y.label;
+    const bool numbers_y =
+        !(figure_.shared_y && repeats_y && placed_.back().frame.y.range() == frame.y.range() &&
+          panels_[index - 1].y.categories == panel.y.categories);
+    const double width = frame.box.width();
+    const double height = frame.box.height();
+    Placed placed{frame,
+                  {frame.x.ticks(width, false), Ruler::Side::bottom, width,
+                   names_x ? panel.x.label : "", numbers_x},
+                  {frame.y.ticks(height, true), Ruler::Side::left, height,
+                   y_label_.empty() && !repeats_y ? panel.y.label : "", numbers_y},
+                  wrap(panel.title, width + spacing(), 3, title_size()),
+                  {}};
     if (!shares_legend_) placed.legend.add(panel);
 
     Track& column = column_of(index);
     Track& row = row_of(index);
     column.before = std::max({column.before, placed.y_ruler.depth(), placed.x_ruler.overhang()});
-    column.after = std::max(
-        column.after, kSpacing + colour_bar_width(panel, row.data) + placed.legend.width(row.data));
-    row.before = std::max(row.before, placed.x_ruler.depth());
+    double& after = last_column_of(index).after;
+    after = std::max(after,
+                     spacing() + colour_bar_width(panel, row.data) + placed.legend.width(row.data));
+    row.before = std::max(row.before, placed.x_ruler.depth() + (names_x && below ? 6 : 0));
     row.after =
         std::max(row.after, 6 + (kLineHeight + 2) * static_cast<double>(placed.title.size()));
     placed_.push_back(std::move(placed));
@@ -168,7 +248,8 @@ class Layout {
     canvas.clip(box);
     draw_shading(canvas, panel, frame);
     draw_series(canvas, panel, frame);
-    canvas.unclip();
+    draw_note(canvas, panel, frame);
+    canvas.clip({});
     x_ruler.draw(canvas, box, x_ruler.depth());
     y_ruler.draw(canvas, box, column_of(index).before);
     draw_colour_bar(canvas, panel, box);
@@ -176,18 +257,22 @@ class Layout {
                 {box.right + colour_bar_width(panel, box.height()), box.bottom, 0, box.top});
     for (std::size_t line = 0; line < title.size(); ++line) {
       const double y = box.top + kLineHeight * static_cast<double>(title.size() - line) - 4;
-      canvas.text(title[line], {box.centre().x, y});
+      canvas.text(title[line], {box.centre().x, y}, {.size = title_size()});
     }
   }
 
   const Figure& figure_;
   const std::vector<Panel>& panels_;
+  std::vector<Slot> slots_;
   std::vector<Track> columns_;
   std::vector<Track> rows_;
   std::vector<Placed> placed_;
   /// One for the whole figure, if that is true of every panel.
   Legend legend_;
   bool shares_legend_ = true;
+  /// Written once for a whole sheet.
+  std::string x_label_;
+  std::string y_label_;
 };
 
 }  // namespace

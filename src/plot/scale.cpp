@@ -1,6 +1,6 @@
 #include "plot/scale.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -103,10 +103,15 @@ std::vector<Tick> Scale::category_ticks(double length) const {
   // Where not all names fit, a few give the gist.
   const double spacing = range_.span() * kFontSize <= length ? kFontSize : 2 * kFontSize;
   const auto stride = static_cast<std::size_t>(std::ceil(range_.span() * spacing / length));
+  const bool has_room = length / range_.span() >= kDiagramWidth / 2;
+  const std::vector<Diagram> diagrams = has_room ? diagrams_of(*axis_) : std::vector<Diagram>{};
   std::vector<Tick> ticks;
   for (std::size_t index = 0; index < axis_->categories.size(); index += stride) {
     const std::vector<std::string> label = wrap(axis_->categories[index], kWidestLabel, 1);
-    add_tick(ticks, static_cast<double>(index), label.empty() ? " " : label.front());
+    const bool is_drawn = index < diagrams.size() && !diagrams[index].is_empty();
+    const std::size_t before = ticks.size();
+    add_tick(ticks, static_cast<double>(index), label.empty() || is_drawn ? " " : label.front());
+    if (is_drawn && ticks.size() > before) ticks.back().diagram = diagrams[index];
   }
   return ticks;
 }
@@ -144,7 +149,8 @@ std::vector<Tick> Scale::even_ticks(double most) const {
     const double value = (std::floor(low / step) + index) * step;
     add_tick(ticks, value, tick_label(value, decade, largest));
   }
-  return ticks;
+  // One number alone gives no scale.
+  return ticks.size() < 2 && most < 6 ? even_ticks(most + 1) : ticks;
 }
 
 }  // namespace hebbline::plot

@@ -5,6 +5,7 @@
 
 #include "core/parameter.hpp"
 #include "hebbline/figure.hpp"
+#include "plot/diagram.hpp"
 
 namespace hebbline::plot {
 
@@ -21,6 +22,7 @@ struct Extent {
   void include(const Extent& other);
   [[nodiscard]] bool is_empty() const { return low > high; }
   [[nodiscard]] double span() const { return high - low; }
+  bool operator==(const Extent&) const = default;
 };
 
 struct Tick {
@@ -28,6 +30,8 @@ struct Tick {
   double share;
   /// Empty for a minor tick.
   std::string label;
+  /// Drawn in place of the label, if it has spikes.
+  Diagram diagram = {};
 };
 
 /// Whether the labels overlap when they stand side by side along an axis of this length.

@@ -9,6 +9,10 @@ namespace {
 
 constexpr std::size_t kMostPixels = 1200;
 
+double shade_of(double value, const Extent& limits) {
+  return value / (value < 0 ? -limits.low : limits.high);
+}
+
 /// A row or column of a heat map. It reaches half way to each neighbour.
 struct Cell {
   double centre;
@@ -62,7 +66,7 @@ void draw_map(Canvas& canvas, const Panel& panel, const HeatMap& map, const Fram
   if (across.empty() || up.empty()) return;
   const auto columns = cells_by_pixel(across, frame.x, frame.box.width());
   const auto rows = cells_by_pixel(up, frame.y, frame.box.height());
-  const double limit = colour_limit(panel);
+  const Extent limits = colour_limits(panel);
   Image image{columns.size(), rows.size(), {}};
   for (const auto& pixel_rows : rows) {
     for (const auto& pixel_columns : columns) {
@@ -70,25 +74,25 @@ void draw_map(Canvas& canvas, const Panel& panel, const HeatMap& map, const Fram
       double strongest = kMissing;
       for (const std::size_t row : pixel_rows) {
         for (const std::size_t column : pixel_columns) {
-          const double value = map.z[row * map.x.size() + column];
+          const double value = shade_of(map.z[row * map.x.size() + column], limits);
           if (std::isnan(strongest) || std::abs(value) > std::abs(strongest)) strongest = value;
         }
       }
       const bool is_outside = pixel_rows.empty() || pixel_columns.empty();
-      image.pixels.push_back(is_outside ? kPaper : diverging(strongest / limit));
+      image.pixels.push_back(is_outside ? kPaper : diverging(strongest));
     }
   }
-  canvas.image(image, frame.box);
+  canvas.image(std::move(image), frame.box);
 }
 
-void draw_segments(Canvas& canvas, const Segments& segments, double limit, const Frame& frame) {
+void draw_segments(Canvas& canvas, const Segments& segments, Extent limits, const Frame& frame) {
   constexpr double kShades = 24;
   const double points_per_unit = frame.box.width() / frame.x.range().span();
   // Rounded, so that few pens draw them all.
   std::map<std::pair<double, Colour>, std::vector<Point>> by_pen;
   for (const Segments::Piece& piece : segments.pieces) {
     const double width = std::fmin(std::fmax(std::round(piece.width * points_per_unit), 1.2), 20);
-    const Colour colour = diverging(std::round(piece.value / limit * kShades) / kShades);
+    const Colour colour = diverging(std::round(shade_of(piece.value, limits) * kShades) / kShades);
     for (const Point end : {frame.place(piece.x0, piece.y0), frame.place(piece.x1, piece.y1)}) {
       by_pen[{width, colour}].push_back(end);
     }
@@ -121,18 +125,26 @@ const ColourScale* colour_scale_of(const Panel& panel) {
   return panel.segments ? &panel.segments->scale : nullptr;
 }
 
-double colour_limit(const Panel& panel) {
-  const double given = colour_scale_of(panel)->limit.value_or(0);
-  if (given > 0 && std::isfinite(given)) return given;
-  Extent sizes;
+Extent colour_values(const Panel& panel) {
+  Extent values;
   if (panel.map) {
-    for (const double value : panel.map->z) sizes.include(position_on({}, std::abs(value)));
+    for (const double value : panel.map->z) values.include(position_on({}, value));
   } else if (panel.segments) {
-    for (const auto& piece : panel.segments->pieces) {
-      sizes.include(position_on({}, std::abs(piece.value)));
-    }
+    for (const auto& piece : panel.segments->pieces) values.include(position_on({}, piece.value));
   }
-  return sizes.high > 0 ? sizes.high : 1;
+  return values;
+}
+
+Extent colour_limits(const Panel& panel) {
+  const auto usable = [](double limit, double otherwise) {
+    return limit > 0 && std::isfinite(limit) ? limit : otherwise;
+  };
+  const ColourScale& scale = *colour_scale_of(panel);
+  const Extent values = colour_values(panel);
+  const double below = usable(scale.negative_limit.value_or(0), 0);
+  const double largest = below > 0 ? values.high : std::max(values.high, -values.low);
+  const double above = usable(scale.limit.value_or(0), usable(largest, usable(below, 1)));
+  return {-usable(below, above), above};
 }
 
 Extents shading_extents(const Panel& panel, const Box& box) {
@@ -146,7 +158,7 @@ Extents shading_extents(const Panel& panel, const Box& box) {
 
 void draw_shading(Canvas& canvas, const Panel& panel, const Frame& frame) {
   if (panel.map) draw_map(canvas, panel, *panel.map, frame);
-  if (panel.segments) draw_segments(canvas, *panel.segments, colour_limit(panel), frame);
+  if (panel.segments) draw_segments(canvas, *panel.segments, colour_limits(panel), frame);
 }
 
 }  // namespace hebbline::plot

@@ -273,9 +273,8 @@ Figure map_figure(const Table& table, const Column& measure, Sketch sketch) {
 
 /// The first unit is on top.
 Panel raster_panel(std::span<const Unit> spikes, double ms_per_unit) {
-  constexpr int kBlack = 6;
   Panel panel{.height = std::min(1.5, 0.1 + 0.15 * static_cast<double>(spikes.size()))};
-  Series raster{.style = Series::Style::raster, .colour = kBlack};
+  Series raster{.style = Series::Style::raster, .colour = Series::kBlack};
   for (auto unit = spikes.rbegin(); unit != spikes.rend(); ++unit) {
     for (const double time_ms : unit->times_ms) raster.x.push_back(time_ms / ms_per_unit);
     raster.y.resize(raster.x.size(), static_cast<double>(panel.y.categories.size()));
@@ -313,6 +312,13 @@ Figure trace_figure(const Table& table, std::span<const Unit> spikes) {
       if (std::all_of(series.y.begin(), series.y.end(), [](double y) { return std::isnan(y); }))
         continue;
       panel.series.push_back(std::move(series));
+    }
+    // What belongs to the whole cell is the same for each of its pathways.
+    const auto is_copy = [&](const Series& series) { return series.y == panel.series[0].y; };
+    if (panel.series.size() > 1 && std::ranges::all_of(panel.series, is_copy)) {
+      panel.series.resize(1);
+      panel.series[0].label.clear();
+      panel.series[0].colour = Series::kBlack;
     }
     if (!panel.series.empty()) panels.push_back(std::move(panel));
   }

@@ -79,9 +79,8 @@ Figure tree_figure(const Dendrites& dendrites, const Table& table) {
   Panel tree{title_of_tree(table), {"x (µm)"}, {"y (µm)"}};
   tree.segments = Segments{dendrites.tree.pieces, {axis_label({"dw"})}};
   for (std::size_t k = 0; k < marks.size(); ++k) {
-    constexpr int kBlack = 6;
     const auto [x, y] = dendrites.on_trunk(marks[k]);
-    const int colour = has_curves ? static_cast<int>(k) : kBlack;
+    const int colour = has_curves ? static_cast<int>(k) : Series::kBlack;
     tree.series.push_back({"", Series::Style::points, {x}, {y}, {}, colour});
   }
   figure.panels.push_back(std::move(tree));

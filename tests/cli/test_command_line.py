@@ -59,10 +59,10 @@ def test_bad_usage_is_refused_before_any_work(hebbline, tmp_path, arguments, exp
     assert list(tmp_path.iterdir()) == []
 
 
-def test_missing_gnuplot_is_reported_before_any_work(hebbline, tmp_path):
-    done = hebbline(*ENDLESS, "--plot", "figure.svg", env={"PATH": str(tmp_path)})
+def test_missing_fonts_are_reported_before_any_work(hebbline, tmp_path):
+    done = hebbline(*ENDLESS, "--plot", "f.pdf", env={"FONTCONFIG_FILE": str(tmp_path / "none")})
     assert (done.returncode, done.stdout) == (1, "")
-    assert "gnuplot-nox" in done.stderr
+    assert "fonts-liberation" in done.stderr and done.stderr.count("\n") == 1
 
 
 def test_quiet_hides_notes_but_not_warnings(hebbline):

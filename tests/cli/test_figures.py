@@ -1,9 +1,11 @@
-"""What `--plot` draws, read back from the SVG."""
+"""What `--plot` draws, read back from the files."""
 
 import re
 from xml.etree import ElementTree
 
 import pytest
+from PIL import Image
+from pypdf import PdfReader
 
 SVG = "{http://www.w3.org/2000/svg}"
 PAIRING = "run --protocol pairing "
@@ -19,20 +21,17 @@ def draw(hebbline, tmp_path):
 
 
 def labels(svg):
-    """Each text with its place. Invisible joiners keep gnuplot from reading text as markup."""
-    found = []
-    for group in svg.iter(SVG + "g"):
-        if (text := group.find(SVG + "text")) is not None:
-            x, y = map(float, re.findall(r"[-\d.]+", group.get("transform"))[:2])
-            found.append(("".join(text.itertext()).replace("\u2060", ""), x, y))
-    return found
+    """Each text with its place."""
+    return [
+        (text.text, float(text.get("x")), float(text.get("y"))) for text in svg.iter(SVG + "text")
+    ]
 
 
 def texts(svg):
     return [text for text, _, _ in labels(svg)]
 
 
-def curve(svg, colour="rgb(  0, 114, 178)"):
+def curve(svg, colour="#0072b2"):
     paths = [path.get("d") for path in svg.iter(SVG + "path") if path.get("stroke") == colour]
     return [(float(x), float(y)) for x, y in re.findall(r"([\d.]+),([\d.]+)", " ".join(paths))]
 
@@ -41,12 +40,46 @@ def images(svg):
     return len(list(svg.iter(SVG + "image")))
 
 
-@pytest.mark.parametrize(
-    ("name", "start"), [("f.png", b"\x89PNG"), ("f.PDF", b"%PDF"), ("f.svg", b"<?xml")]
-)
-def test_formats(hebbline, tmp_path, name, start):
-    assert hebbline.rows(*PAIRING.split(), "--rule", "pair", "--plot", name)
-    assert (tmp_path / name).read_bytes().startswith(start)
+WINDOW = (PAIRING + "--rule pair --sweep lag_ms=-40:40:2").split()
+
+
+def pdf_text(path):
+    (page,) = PdfReader(path, strict=True).pages
+    return page.extract_text()
+
+
+def test_every_format_shows_the_same_figure(hebbline, tmp_path):
+    hebbline.text(*WINDOW, "--plot=f.svg", "--plot=f.png", "--plot=f.PDF")
+    svg = ElementTree.parse(tmp_path / "f.svg").getroot()
+    written = pdf_text(tmp_path / "f.PDF")
+    assert "−40" in texts(svg)
+    assert [text for text in texts(svg) if text not in written] == []
+    picture = Image.open(tmp_path / "f.png").convert("RGB")
+    for x, y in curve(svg)[1:-1]:
+        assert picture.getpixel((x * 300 / 72, y * 300 / 72)) == (0x00, 0x72, 0xB2)
+
+
+def test_the_same_figure_gives_the_same_bytes(hebbline, tmp_path):
+    for name, zone in [("a", "UTC"), ("b", "XYZ-9")]:
+        plots = [f"--plot={name}.{extension}" for extension in ("svg", "png", "pdf")]
+        hebbline.text(*WINDOW, *plots, env={"TZ": zone})
+    for first in tmp_path.glob("a.*"):
+        assert first.read_bytes() == first.with_stem("b").read_bytes()
+    assert PdfReader(tmp_path / "a.pdf").metadata.creation_date is None
+
+
+def test_svg_needs_no_fonts_and_no_other_program(hebbline, tmp_path):
+    bare = {"FONTCONFIG_FILE": str(tmp_path / "none"), "PATH": ""}
+    hebbline.text(*WINDOW, "--plot=bare.svg", env=bare)
+    hebbline.text(*WINDOW, "--plot=usual.svg")
+    assert (tmp_path / "bare.svg").read_bytes() == (tmp_path / "usual.svg").read_bytes()
+
+
+def test_a_character_that_no_font_has_is_spelt_out(hebbline, tmp_path):
+    (tmp_path / "s.csv").write_text("unit,time_ms\nµ-θ,1\nx\ufdd0,2\ny\uffff,3\n")
+    hebbline.text("inspect", "s.csv", "--plot=f.pdf", "--plot=f.svg")
+    assert "x\\uFDD0" in pdf_text(tmp_path / "f.pdf")
+    assert {"µ-θ", "y\ufffd"} <= set(texts(ElementTree.parse(tmp_path / "f.svg").getroot()))
 
 
 def test_a_curve_lies_where_its_axes_say(hebbline, draw):
@@ -106,9 +139,16 @@ def test_size_does_not_follow_the_data(draw, tmp_path):
     assert (tmp_path / "figure.svg").stat().st_size < 500_000
 
 
-def test_names_stay_text(draw, tmp_path):
+def test_names_stay_text(hebbline, draw, tmp_path):
     names = ["`touch ran`", "@macro", "a_b^{2}", "<b>&#xZ;]]>", "'\"\\U+221E", "100%d", "a;1"]
     lines = ['"{}",1\n'.format(name.replace('"', '""')) for name in names]
     (tmp_path / "s.csv").write_text("unit,time_ms\n" + "".join(lines))
     assert set(names) <= set(texts(draw("inspect s.csv")))
-    assert not (tmp_path / "ran").exists()
+    hebbline.text("inspect", "s.csv", "--plot=f.pdf")
+    assert [name for name in names if name not in pdf_text(tmp_path / "f.pdf")] == []
+
+
+def test_what_belongs_to_the_whole_cell_is_drawn_once(draw):
+    svg = draw("run --cell granule --set duration_ms=200 --trace")
+    curves = [path for path in svg.iter(SVG + "path") if path.get("stroke-width") == "1.60"]
+    assert sum(path.get("stroke") == "#222222" for path in curves) >= 3

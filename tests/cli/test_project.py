@@ -60,7 +60,7 @@ def test_only_the_system_folder_calls_posix():
         r"|\b(fileno|fdopen|popen|setenv|mko?stemp|realpath|strcasecmp|(gm|local)time_r)\("
     )
     callers = {path.parent for path, _ in sources() if posix.search(path.read_text())}
-    assert callers - {ROOT / "src/plot"} == {ROOT / "src/system"}
+    assert callers == {ROOT / "src/system"}
 
 
 @pytest.mark.unsanitized

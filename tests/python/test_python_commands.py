@@ -16,6 +16,7 @@ import pandas as pd
 import pytest
 from conftest import ROOT, Hebbline
 from hebbline import _core, _messages
+from pypdf import PdfReader
 from same_table import assert_same
 
 pytestmark = pytest.mark.filterwarnings("ignore::hebbline.HebblineWarning")
@@ -152,21 +153,25 @@ def test_long_calls_show_progress_let_threads_run_and_stop_on_ctrl_c(endless, ca
     assert len(hebbline.run(**WINDOW)) == 11
 
 
-def test_the_packages_command_draws_without_gnuplot_and_spares_pandas(command):
+def test_the_packages_command_draws_without_fonts_and_spares_pandas(command):
     flags = ["run", "--rule", "pair", "--protocol", "pairing", "--sweep", "lag_ms=-20:20:5"]
     done = subprocess.run(
         [sys.executable, "-X", "importtime", "-m", "hebbline", *flags]
         + [f"--plot=window.{extension}" for extension in ("svg", "png", "pdf")],
-        env={**os.environ, "PATH": "", "PYTHONPATH": str(ROOT / "build/release/python")},
+        env={
+            **os.environ,
+            "FONTCONFIG_FILE": str(command.folder / "none"),
+            "PYTHONPATH": str(ROOT / "build/release/python"),
+        },
         capture_output=True,
         text=True,
         check=True,
     )
     assert done.stdout == command.text(*flags)
-    assert "pandas" not in done.stderr
+    assert "pandas" not in done.stderr and "matplotlib" not in done.stderr
     assert "Lag (ms)" in (command.folder / "window.svg").read_text()
     assert (command.folder / "window.png").read_bytes().startswith(b"\x89PNG")
-    assert (command.folder / "window.pdf").read_bytes().startswith(b"%PDF")
+    assert "Weight change Δw" in PdfReader(command.folder / "window.pdf").pages[0].extract_text()
 
 
 def test_a_sweep_past_the_limit_is_refused_unspelt():

@@ -11,7 +11,7 @@
 #include "core/parallel.hpp"
 #include "core/text.hpp"
 #include "engine/session.hpp"
-#include "plot/gnuplot.hpp"
+#include "plot/render.hpp"
 
 namespace hebbline::reproduce {
 namespace {
