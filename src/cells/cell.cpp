@@ -12,6 +12,7 @@ namespace hebbline {
 Cell ca1_cell();
 Cell granule_cell();
 Cell ping_cell();
+Cell lif_cell();
 
 bool CellInputs::gives(std::string_view key) const {
   return std::find(given.begin(), given.end(), key) != given.end();
@@ -23,6 +24,7 @@ std::span<const Cell> cells() {
     made.push_back(granule_cell());
     made.push_back(ping_cell());
     made.push_back(ca1_cell());
+    made.push_back(lif_cell());
     return made;
   }();
   return all;

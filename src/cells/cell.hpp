@@ -20,8 +20,8 @@ namespace hebbline {
 struct Point {
   RuleSetup rule;
   Values cell;
-  /// Absent if the cell makes its own input.
-  std::optional<Stimulus> stimulus;
+  /// Null if the cell makes its own input. Points that differ only in other things share it.
+  std::shared_ptr<const Stimulus> stimulus;
   /// Of the cell's schedule, if it has one.
   std::vector<Values> steps = {};
 };
@@ -99,6 +99,11 @@ class Model {
 
   /// The measure that a figure of these results shows.
   [[nodiscard]] virtual std::string measure_to_draw(const Table& /*table*/) const { return "dw"; }
+  /// The final weight of each synapse, if the cell has a population of them.
+  [[nodiscard]] virtual std::vector<double> final_weights(const Trial& /*trial*/,
+                                                          const Poll& /*poll*/) const {
+    return {};
+  }
   /// The dw all over the cell, if it has a shape.
   [[nodiscard]] virtual std::optional<Dendrites> dendrites(const Trial& /*trial*/,
                                                            const Poll& /*poll*/) const {

@@ -2,6 +2,7 @@
 
 #include "cells/cell.hpp"
 #include "core/fail.hpp"
+#include "core/limits.hpp"
 #include "playback/player.hpp"
 
 namespace hebbline {
@@ -37,10 +38,18 @@ class Imposed final : public Model {
 
   [[nodiscard]] std::vector<double> sample_times_ms(const Trial& trial) const override {
     const Job job = jobs_of({&trial, 1}).front();
+    if (rule_.is_traced_at_spikes && !hebbline::is_random(*job.stimulus) &&
+        std::isnan(trial.point->cell["sample_ms"])) {
+      std::vector<double> times_ms =
+          spike_times(*job.stimulus, Side::pre, job.key, limits::kSamplesPerTrace + 1);
+      for (double& time_ms : times_ms) time_ms += job.rule->timing.pre_delay_ms;
+      if (!times_ms.empty() && times_ms.size() <= limits::kSamplesPerTrace) return times_ms;
+    }
     double last_ms = end_ms(job);
     if (!job.rule->ends_with_stimulus && std::holds_alternative<PoissonTrains>(*job.stimulus)) {
       const Timing& timing = job.rule->timing;
-      last_ms = stimulus_end_ms(*job.stimulus, job.key) + timing.tail_ms +
+      const double spikes_end_ms = stimulus_end_ms(*job.stimulus, job.key);
+      last_ms = spikes_end_ms + timing.tail_after(spikes_end_ms) +
                 std::max(timing.pre_delay_ms, timing.post_delay_ms);
     }
     return sample_grid_ms(start_ms(job), last_ms, trial.point->cell["sample_ms"]);

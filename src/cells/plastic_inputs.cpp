@@ -46,15 +46,15 @@ void PlasticInputs::fire(LaneSet lanes, const LaneRow& time_ms, std::span<const 
       }
     }
   });
-  play(lanes, time_ms, pre, post, kSameTimeMs);
+  play(lanes, time_ms, pre, post, true);
 }
 
 void PlasticInputs::wait(LaneSet lanes, const LaneRow& time_ms) {
-  play(lanes, time_ms, {}, 0, -kSameTimeMs);
+  play(lanes, time_ms, {}, 0, false);
 }
 
 void PlasticInputs::play(LaneSet lanes, const LaneRow& time_ms, std::span<const LaneSet> pre,
-                         LaneSet post, double margin_ms) {
+                         LaneSet post, bool takes_ties) {
   const LaneSet prompt = lanes & ~queued_;
   // Whole rows are quicker than picking lanes, and the other lanes' gaps are not read.
   const auto until_ms = std::span(time_ms).first(trials_.size());
@@ -66,7 +66,7 @@ void PlasticInputs::play(LaneSet lanes, const LaneRow& time_ms, std::span<const 
     events_.pre[0] = pre.empty() ? 0 : pre[input];
     events_.post[0] = post;
     synapses_[input]->play_all(events_, prompt);
-    if (prompt != lanes) deliver(input, lanes & queued_, time_ms, margin_ms);
+    if (prompt != lanes) deliver(input, lanes & queued_, time_ms, takes_ties);
     synapses_[input]->read_weights(lanes, dw_[input]);
     decays_.is_filled = true;
   }
@@ -78,17 +78,17 @@ void PlasticInputs::play(LaneSet lanes, const LaneRow& time_ms, std::span<const 
 }
 
 void PlasticInputs::deliver(std::size_t input, LaneSet lanes, const LaneRow& time_ms,
-                            double margin_ms) {
+                            bool takes_ties) {
   LaneRow reached_ms = now_ms_;
   while (lanes != 0) {
     const LaneSet playing = lanes;
     for_each_lane(playing, [&](std::size_t lane) {
       auto& [pre_ms, post_ms] = arrivals_[lane * synapses_.size() + input];
-      const double tie_ms =
-          trials_[lane].point->rule.timing.post_first ? -kSameTimeMs : kSameTimeMs;
-      const bool is_pre = first_of(pre_ms) - first_of(post_ms) < tie_ms;
+      const bool is_pre =
+          trials_[lane].point->rule.timing.is_pre_first(first_of(pre_ms), first_of(post_ms));
       std::deque<double>& queue = is_pre ? pre_ms : post_ms;
-      const bool is_due = first_of(queue) < time_ms[lane] + margin_ms;
+      const bool is_due = takes_ties ? !is_before(time_ms[lane], first_of(queue))
+                                     : is_before(first_of(queue), time_ms[lane]);
       const double until_ms = std::max(reached_ms[lane], std::min(first_of(queue), time_ms[lane]));
       events_.put(0, lane, until_ms - reached_ms[lane], is_due && is_pre, is_due && !is_pre);
       reached_ms[lane] = until_ms;

@@ -49,8 +49,8 @@ class PlasticInputs {
   };
 
   void play(LaneSet lanes, const LaneRow& time_ms, std::span<const LaneSet> pre, LaneSet post,
-            double margin_ms);
-  void deliver(std::size_t input, LaneSet lanes, const LaneRow& time_ms, double margin_ms);
+            bool takes_ties);
+  void deliver(std::size_t input, LaneSet lanes, const LaneRow& time_ms, bool takes_ties);
 
   Events events_{};
   CommonDecays decays_;

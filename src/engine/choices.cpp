@@ -48,6 +48,32 @@ void refuse_clash(std::string_view key, std::span<const Target> targets,
   }
 }
 
+std::vector<std::string> members_of_all(std::string_view preset) {
+  std::vector<std::string> members, presets;
+  for (const Rule& rule : rules()) {
+    if (!rule.stands_apart.empty()) continue;
+    if (preset.empty()) members.emplace_back(rule.name);
+    for (const Preset& own : rule.presets) {
+      if (own.name == preset) members.push_back(fmt::format("{}:{}", rule.name, preset));
+      if (std::count(presets.begin(), presets.end(), own.name) == 0) presets.emplace_back(own.name);
+    }
+  }
+  if (members.empty())
+    fail("no rule of 'all' has the preset {}. {}", quote(preset), suggest(preset, presets));
+  return members;
+}
+
+/// A rule that joined "all" later may not change what a key meant before.
+void give_way(std::vector<Target>& targets, std::span<const Owner> owners) {
+  const auto yields = [&](const Target& target) { return owners[target.owner].yields; };
+  const auto elder = std::find_if_not(targets.begin(), targets.end(), yields);
+  if (elder == targets.end()) return;
+  const bool is_shared = parameter_of(*elder, owners).is_common;
+  std::erase_if(targets, [&](const Target& target) {
+    return yields(target) && !(is_shared && parameter_of(target, owners).is_common);
+  });
+}
+
 }  // namespace
 
 std::string ChosenRule::shown() const {
@@ -82,11 +108,15 @@ std::vector<ChosenRule> choose_rules(Session& session, std::string_view fallback
   }
   std::vector<ChosenRule> chosen;
   for (const std::string& name : names) {
-    if (name != "all") {
+    const auto [rule, preset] = split_preset(name);
+    if (rule != "all") {
       chosen.push_back(choose_rule(session, name));
       continue;
     }
-    for (const Rule& rule : rules()) chosen.push_back(choose_rule(session, std::string(rule.name)));
+    for (const std::string& member : members_of_all(preset)) {
+      chosen.push_back(choose_rule(session, member));
+      chosen.back().yields = chosen.back().rule->is_newcomer;
+    }
   }
   return chosen;
 }
@@ -111,7 +141,7 @@ std::vector<Owner> owners_of(std::span<ChosenRule> rules) {
     } else if (names_rule_file(chosen.label)) {
       prefixes.push_back(std::filesystem::path(chosen.label).stem().string());
     }
-    owners.push_back({&chosen.values, std::move(prefixes)});
+    owners.push_back({&chosen.values, std::move(prefixes), false, chosen.yields});
   }
   return owners;
 }
@@ -132,6 +162,7 @@ std::vector<Target> resolve_key(std::string_view key, std::span<const Owner> own
     }
   }
   if (targets.empty()) refuse_unknown_key(key, owners);
+  give_way(targets, owners);
   refuse_clash(key, targets, owners);
   return targets;
 }

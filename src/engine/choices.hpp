@@ -21,6 +21,8 @@ struct ChosenRule {
   /// What the rule is made from: a built-in "NAME" or "NAME:PRESET", or else a file's equations.
   std::string base = {};
   std::string equations = {};
+  /// Came with "all" as a newcomer, so that a key without prefix means its elders if it can.
+  bool yields = false;
 
   /// For figures and messages: the label with any caveat.
   [[nodiscard]] std::string shown() const;
@@ -32,8 +34,8 @@ bool names_rule_file(const std::string& name);
 ChosenRule built_in_rule(const std::string& name);
 /// One built-in rule or rule file, as "NAME", "NAME:PRESET" or "FILE.toml".
 ChosenRule choose_rule(Session& session, const std::string& name);
-/// The experiment's rules with "all" spelled out, or `fallback` if it names none. Its settings are
-/// not yet applied.
+/// The experiment's rules with "all" and "all:PRESET" spelled out, or `fallback` if it names none.
+/// Its settings are not yet applied.
 std::vector<ChosenRule> choose_rules(Session& session, std::string_view fallback = {});
 /// A copy of the table whose `rule` column has the names to show in a figure.
 Table with_shown_names(Table table, std::span<const ChosenRule> rules);
@@ -44,6 +46,8 @@ struct Owner {
   std::vector<std::string> prefixes;
   /// A key without a prefix never means one of its parameters.
   bool needs_prefix = false;
+  /// As ChosenRule::yields.
+  bool yields = false;
 };
 
 std::vector<Owner> owners_of(std::span<ChosenRule> rules);

@@ -22,6 +22,13 @@ ChosenRule Inputs::rule(const std::string& name) {
   return readers_for(name).rule(embed(name), name, progress_);
 }
 
+VoltageTrace Inputs::voltage(const std::string& name) {
+  const Readers& readers = readers_for(name);
+  const bool is_held = experiment_.files.contains(name);
+  return readers.voltage(is_held ? experiment_.files.at(name) : readers.bytes(path(name)), name,
+                         options_.text("time_unit"), progress_);
+}
+
 Swc Inputs::morphology(const std::string& name) {
   return readers_for(name).morphology(embed(name), name, progress_);
 }

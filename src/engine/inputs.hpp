@@ -12,6 +12,7 @@
 namespace hebbline {
 
 struct ChosenRule;
+struct VoltageTrace;
 
 /// How the engine gets at files, of which it knows nothing itself. See file_readers().
 struct Readers {
@@ -24,6 +25,8 @@ struct Readers {
   std::string (*epochs_text)(const std::string& path);
   std::vector<TimeSpan> (*epochs)(std::string text, const std::string& name,
                                   std::vector<std::string>& notes);
+  VoltageTrace (*voltage)(std::string bytes, const std::string& name, const std::string& time_unit,
+                          Progress& progress) = nullptr;
 };
 
 /// What an experiment names: held by the experiment itself, or else read once.
@@ -41,6 +44,8 @@ class Inputs {
   const std::string& embed(const std::string& name);
   ChosenRule rule(const std::string& name);
   Swc morphology(const std::string& name);
+  /// Too large to stay in the experiment, unless it came with it.
+  VoltageTrace voltage(const std::string& name);
   /// At least one, in the order of the table or NWB file. They stay in the experiment, too.
   std::vector<TimeSpan> epochs(const std::string& name);
   /// The reader's notes and warnings go to the user.

@@ -4,6 +4,7 @@
 
 #include "core/fail.hpp"
 #include "core/text.hpp"
+#include "engine/weight_warnings.hpp"
 
 namespace hebbline {
 namespace {
@@ -67,10 +68,18 @@ Plan::Plan(Session& session, const Experiment& experiment, const Cell& stand_in)
   }
   std::vector<Target> given = apply_settings(experiment.settings, owners);
   read_sweeps(experiment.sweeps, owners);
+  if (session.options.has("voltage")) read_voltage(session, experiment);
   for (const Axis& axis : axes_)
     given.insert(given.end(), axis.targets.begin(), axis.targets.end());
   for (const auto& [owner, parameter] : given) {
     if (owner == rules_.size()) inputs.given.emplace_back(cell_->parameters[parameter].name);
+  }
+  const auto sweeps_protocol = [&](const Axis& axis) {
+    return axis.targets.back().owner > rules_.size() + steps_.size();
+  };
+  if (recorded_) fixed_stimulus_ = std::make_shared<const Stimulus>(*recorded_);
+  if (protocol_ != nullptr && std::none_of(axes_.begin(), axes_.end(), sweeps_protocol)) {
+    fixed_stimulus_ = std::make_shared<const Stimulus>(protocol_->make(protocol_values_));
   }
   warn_of_idle_bounds(rules_, given, session);
   inputs.values = cell_values_;
@@ -88,7 +97,7 @@ Plan::Plan(Session& session, const Experiment& experiment, const Cell& stand_in)
       }
     }
   }
-  check_corners();
+  check_corners(session.progress);
 }
 
 void Plan::choose_source(Session& session, const Experiment& experiment, CellInputs& inputs) {
@@ -97,7 +106,17 @@ void Plan::choose_source(Session& session, const Experiment& experiment, CellInp
     fail("--protocol and --pre/--post both give the spikes. Leave one out.");
   }
   if (has_files) {
-    if (experiment.cell.empty() && !(session.options.has("pre") && session.options.has("post"))) {
+    const auto is_given_voltage = [](const Setting& setting) {
+      return setting.key.ends_with("clamp_mv");
+    };
+    const auto& [settings, sweeps] = std::tie(experiment.settings, experiment.sweeps);
+    const bool has_post_side =
+        session.options.has("post") || session.options.has("voltage") ||
+        std::any_of(settings.begin(), settings.end(), is_given_voltage) ||
+        std::any_of(sweeps.begin(), sweeps.end(), is_given_voltage) ||
+        std::all_of(rules_.begin(), rules_.end(),
+                    [](const ChosenRule& chosen) { return chosen.rule->is_traced_at_spikes; });
+    if (experiment.cell.empty() && !(session.options.has("pre") && has_post_side)) {
       fail("--pre and --post go together. Add --{} FILE.",
            session.options.has("pre") ? "post" : "pre");
     }
@@ -141,6 +160,22 @@ void Plan::add_steps(std::vector<Owner>& owners, std::size_t own_steps) {
   }
 }
 
+void Plan::read_voltage(Session& session, const Experiment& experiment) {
+  if (!experiment.cell.empty()) fail("--cell and --voltage both give the voltage. Leave one out.");
+  for (const ChosenRule& chosen : rules_) {
+    const Rule& rule = *chosen.rule;
+    if (!rule.reads_voltage) {
+      session.progress.warn(
+          fmt::format("{} does not read voltage, so --voltage does nothing to it.", chosen.label));
+    } else if (rule.places.clamp_mv &&
+               !std::isnan(chosen.values.numbers()[*rule.places.clamp_mv])) {
+      session.progress.warn("--voltage takes the place of clamp_mv.");
+    }
+  }
+  voltage_ =
+      std::make_shared<const VoltageTrace>(session.inputs.voltage(session.options.text("voltage")));
+}
+
 void Plan::read_sweeps(std::span<const Setting> sweeps, std::span<const Owner> owners) {
   double points = 1;
   for (const auto& [key, text] : sweeps) {
@@ -173,19 +208,35 @@ void Plan::read_sweeps(std::span<const Setting> sweeps, std::span<const Owner> o
 
 // Values that do not fit together nearly always show at the ends of a sweep, and should be refused
 // before hours of work.
-void Plan::check_corners() const {
+void Plan::check_corners(Progress& progress) const {
   const std::size_t axes = std::min<std::size_t>(axes_.size(), 8);
   for (std::size_t rule = 0; rule < rules_.size(); ++rule) {
     for (std::uint64_t corner = 0; corner < (std::uint64_t{1} << axes); ++corner) {
       std::uint64_t index = 0;
       for_each_lane(
           corner, [&](std::size_t k) { index += (axes_[k].values.size() - 1) * axes_[k].stride; });
-      static_cast<void>(point(rule, index));
+      const Point end = point(rule, index);
+      warn_of_doubtful_use(rules_[rule], end.rule.values,
+                           end.stimulus ? shortest_post_interval_ms(*end.stimulus) : 0, progress);
     }
   }
 }
 
 Point Plan::point(std::size_t rule, std::uint64_t index) const {
+  return std::move(points(rule, index, 1).front());
+}
+
+std::vector<Point> Plan::points(std::size_t rule, std::uint64_t first, std::uint64_t count) const {
+  std::vector<Point> made;
+  made.reserve(count);
+  Stimuli stimuli;
+  for (std::uint64_t index = first; index < first + count; ++index)
+    made.push_back(point(rule, index, stimuli));
+  return made;
+}
+
+Point Plan::point(std::size_t rule, std::uint64_t index, Stimuli& stimuli) const {
+  std::uint64_t protocol_index = 0;
   Values rule_values = rules_[rule].values;
   Values cell_values = cell_values_;
   std::vector<Values> steps = steps_;
@@ -198,14 +249,20 @@ Point Plan::point(std::size_t rule, std::uint64_t index) const {
       if (owner <= rules_.size()) continue;
       const std::size_t step = owner - rules_.size() - 1;
       (step < steps.size() ? steps[step] : protocol_values).set(parameter, value);
+      if (step < steps.size()) continue;
+      protocol_index += index / axis.stride % axis.values.size() * axis.stride;
     }
   }
   cell_values.check();
-  Point point{{*rules_[rule].rule, std::move(rule_values)},
+  Point point{{*rules_[rule].rule, std::move(rule_values), voltage_},
               std::move(cell_values),
-              recorded_,
+              fixed_stimulus_,
               std::move(steps)};
-  if (protocol_ != nullptr) point.stimulus = protocol_->make(protocol_values);
+  if (protocol_ != nullptr && !fixed_stimulus_) {
+    auto& shared = stimuli[protocol_index];
+    if (!shared) shared = std::make_shared<const Stimulus>(protocol_->make(protocol_values));
+    point.stimulus = shared;
+  }
   if (recorded_ && point.rule.ends_with_stimulus) {
     fail("window=stimulus needs a protocol, since recorded trains have no set end. Leave it out.");
   }

@@ -21,6 +21,9 @@ class Plan {
   [[nodiscard]] std::uint64_t points() const { return points_; }
   /// Throws InputError if the values at this point do not fit together.
   [[nodiscard]] Point point(std::size_t rule, std::uint64_t index) const;
+  /// Consecutive points, which share their stimuli as far as they can.
+  [[nodiscard]] std::vector<Point> points(std::size_t rule, std::uint64_t first,
+                                          std::uint64_t count) const;
 
   [[nodiscard]] bool is_random(std::size_t rule, const Point& point) const;
   /// 1 unless the point is random.
@@ -52,10 +55,14 @@ class Plan {
     }
   };
 
+  using Stimuli = std::map<std::uint64_t, std::shared_ptr<const Stimulus>>;
+
+  [[nodiscard]] Point point(std::size_t rule, std::uint64_t index, Stimuli& stimuli) const;
   void choose_source(Session& session, const Experiment& experiment, CellInputs& inputs);
   void add_steps(std::vector<Owner>& owners, std::size_t own_steps);
   void read_sweeps(std::span<const Setting> sweeps, std::span<const Owner> owners);
-  void check_corners() const;
+  void read_voltage(Session& session, const Experiment& experiment);
+  void check_corners(Progress& progress) const;
 
   const Cell* cell_ = nullptr;
   Values cell_values_;
@@ -64,6 +71,9 @@ class Plan {
   const Protocol* protocol_ = nullptr;
   Values protocol_values_;
   std::optional<RecordedTrains> recorded_;
+  /// Null if the protocol is swept.
+  std::shared_ptr<const Stimulus> fixed_stimulus_;
+  std::shared_ptr<const VoltageTrace> voltage_;
   std::vector<Axis> axes_;
   std::vector<std::unique_ptr<Model>> models_;
   std::uint64_t points_ = 1;

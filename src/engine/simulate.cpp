@@ -95,11 +95,8 @@ class Means {
         width_(part_count(layout_) * layout_.measures.size()),
         moments_(share.points * width_),
         open_blocks_(moments_.size()) {
-    points_.reserve(share.points);
-    for (std::uint64_t index = 0; index < share.points; ++index) {
-      points_.push_back(plan.point(rule_, first_ + index));
-      trials_.push_back(plan.trials(rule_, points_.back()));
-    }
+    points_ = plan.points(rule_, first_, share.points);
+    for (const Point& point : points_) trials_.push_back(plan.trials(rule_, point));
   }
 
   /// The points of a trial come together, since they may share its random spikes.

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "rules/inputs/spike_sizes.hpp"
+
 namespace hebbline {
 namespace {
 
@@ -34,6 +36,19 @@ void warn_of_impossible_weights(const Table& rows, std::span<const ChosenRule> r
       progress.warn(fmt::format("{} gives dw above {}, more than any synapse gains.{}",
                                 chosen.shown(), kLargestPlausible, remedy(*chosen.rule)));
     }
+  }
+}
+
+void warn_of_doubtful_use(const ChosenRule& chosen, const Values& values, double post_interval_ms,
+                          Progress& progress) {
+  const Rule& rule = *chosen.rule;
+  const std::string doubt = rule.warning ? rule.warning(values, post_interval_ms) : "";
+  if (!doubt.empty()) progress.warn(fmt::format("{}: {}", chosen.label, doubt));
+  if (has_front_end(rule, values) && rule.depresses && rule.depresses(values)) {
+    progress.warn(
+        fmt::format("{} has depression of its own, which that of stp multiplies. Leave stp out, or "
+                    "refit the rule with it.",
+                    chosen.label));
   }
 }
 

@@ -11,4 +11,8 @@ namespace hebbline {
 void warn_of_impossible_weights(const Table& rows, std::span<const ChosenRule> rules,
                                 Progress& progress);
 
+/// What the rule says of these values and spikes, and whether it depresses twice.
+void warn_of_doubtful_use(const ChosenRule& chosen, const Values& values, double post_interval_ms,
+                          Progress& progress);
+
 }  // namespace hebbline

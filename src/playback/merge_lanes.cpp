@@ -46,14 +46,14 @@ void merge_group(RecordedLanes& lanes, std::size_t first, LaneSet own, Events& e
   ahead.back() = kInfinity;
   Real pre_at = static_cast<double>(ahead.size() - 1);
   Real post_at = pre_at;
-  Real tie_ms = 0;
+  Real tie_sign = 0;
   for_each_lane(own, [&](std::size_t i) {
     const Timing& timing = *lanes.timing[first + i];
     copy_ahead(lanes.trains[first + i].pre_ms, timing.pre_delay_ms, &ahead[2 * i * kAhead]);
     copy_ahead(lanes.trains[first + i].post_ms, timing.post_delay_ms, &ahead[(2 * i + 1) * kAhead]);
     pre_at[i] = static_cast<double>(2 * i * kAhead);
     post_at[i] = static_cast<double>((2 * i + 1) * kAhead);
-    tie_ms[i] = timing.post_first ? -kSameTimeMs : kSameTimeMs;
+    tie_sign[i] = timing.post_first ? -1 : 1;
   });
 
   const Real pre_from = pre_at;
@@ -62,11 +62,12 @@ void merge_group(RecordedLanes& lanes, std::size_t first, LaneSet own, Events& e
   Real post_ms = gather(ahead.data(), post_at);
   Real now_ms = Real::load(&lanes.now_ms[first]);
   for (std::size_t row = 0; row < Events::kRows; ++row) {
-    const Mask<Real> is_pre = pre_ms - post_ms < tie_ms;
+    const Real same_ms = min(max(abs(min(pre_ms, post_ms)) * kClockRounding, kSameTimeMs), 1);
+    const Mask<Real> is_pre = pre_ms - post_ms < tie_sign * same_ms;
     const Mask<Real> is_post = (!is_pre) & (post_ms < kInfinity);
     const Real spike_ms = select(is_pre, pre_ms, select(is_post, post_ms, now_ms));
     const Real gap_ms = spike_ms - now_ms;
-    select(gap_ms < kSameTimeMs, Real(0), gap_ms).store(&events.gap_ms[row][first]);
+    select(gap_ms < same_ms, Real(0), gap_ms).store(&events.gap_ms[row][first]);
     events.pre[row] |= is_pre.lanes() << first;
     events.post[row] |= is_post.lanes() << first;
     now_ms = spike_ms;

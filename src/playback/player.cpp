@@ -76,7 +76,7 @@ class Player::Block {
   }
 
   void start(std::size_t lane, const Job& job) {
-    synapses_->start(lane, job.rule->start(job.key, expected_spikes(*job.stimulus)));
+    synapses_->start(lane, job.rule->start(job.key, expected_spikes(*job.stimulus), start_ms(job)));
   }
 
   void poll() {

@@ -42,7 +42,8 @@ void play_merged(std::span<const Job> jobs, std::span<const std::size_t> waiting
       job_in[lane] = waiting.front();
       waiting = waiting.subspan(1);
       const Job& job = jobs[job_in[lane]];
-      synapses->start(lane, job.rule->start(job.key, expected_spikes(*job.stimulus)));
+      synapses->start(lane,
+                      job.rule->start(job.key, expected_spikes(*job.stimulus), start_ms(job)));
       lanes.trains[lane] = std::get<RecordedTrains>(*job.stimulus);
       lanes.timing[lane] = &job.rule->timing;
       lanes.now_ms[lane] = start_ms(job);
@@ -83,7 +84,7 @@ void play_recorded(std::span<const Job> jobs, std::vector<std::size_t>& waiting,
     const Job& job = jobs[index];
     const auto* trains = std::get_if<RecordedTrains>(job.stimulus);
     if (trains == nullptr || !job.sample_ms.empty() || job.rule->ends_with_stimulus ||
-        job.rule->dynamics->is_stepped) {
+        job.rule->dynamics->is_stepped || job.rule->timing.first_input_ms < kInfinity) {
       return false;
     }
     if (has_unit_traces(*job.rule)) {

@@ -5,7 +5,7 @@
 namespace hebbline {
 
 double start_ms(const Job& job) {
-  const double first_ms = first_time_ms(*job.stimulus);
+  const double first_ms = std::min(first_time_ms(*job.stimulus), job.rule->timing.first_input_ms);
   const bool is_recorded = std::holds_alternative<RecordedTrains>(*job.stimulus);
   return job.rule->timing.starts_at_zero && !is_recorded ? std::min(first_ms, 0.0) : first_ms;
 }
@@ -33,18 +33,17 @@ MergedTimeline::MergedTimeline(const Job& job)
       last_spike_ms_(-kInfinity) {}
 
 Pause MergedTimeline::fill(Events& events, std::size_t lane) {
-  const double tie_ms = timing_.post_first ? -kSameTimeMs : kSameTimeMs;
   const double sample_ms = sample_ms_.empty() ? kInfinity : sample_ms_.front();
-  const double stop_ms = std::min(sample_ms + kSameTimeMs, end_ms_ - kSameTimeMs);
+  const double stop_ms =
+      std::min(sample_ms + same_time_ms(sample_ms), end_ms_ - same_time_ms(end_ms_));
   std::size_t row = 0;
   for (; row < Events::kRows; ++row) {
     const double pre_ms = pre_.next_ms() + timing_.pre_delay_ms;
     const double post_ms = post_.next_ms() + timing_.post_delay_ms;
-    const bool is_pre = pre_ms - post_ms < tie_ms;
+    const bool is_pre = timing_.is_pre_first(pre_ms, post_ms);
     const double spike_ms = is_pre ? pre_ms : post_ms;
     if (spike_ms >= stop_ms) break;
-    const double gap_ms = spike_ms - now_ms_;
-    events.put(row, lane, gap_ms < kSameTimeMs ? 0 : gap_ms, is_pre, !is_pre);
+    events.put(row, lane, is_before(now_ms_, spike_ms) ? spike_ms - now_ms_ : 0, is_pre, !is_pre);
     now_ms_ = last_spike_ms_ = spike_ms;
     (is_pre ? pre_ : post_).pop();
   }
@@ -52,7 +51,7 @@ Pause MergedTimeline::fill(Events& events, std::size_t lane) {
   if (row == Events::kRows) return Pause::full;
 
   if (end_ms_ == kInfinity && pre_.next_ms() == kInfinity && post_.next_ms() == kInfinity) {
-    end_ms_ = std::max(now_ms_, last_spike_ms_ + timing_.tail_ms);
+    end_ms_ = std::max(now_ms_, std::max(last_spike_ms_, timing_.last_input_ms) + timing_.tail_ms);
   }
   const double until_ms = std::max(now_ms_, std::min(sample_ms, end_ms_));
   // The tail is given as it is, since a difference of times would round with their origin.

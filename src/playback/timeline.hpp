@@ -69,15 +69,20 @@ class PeriodicTimeline {
     double phase_ms;
     double slot;
     bool is_pre;
+    /// Its place in the order of phases.
+    std::uint32_t rank = 0;
   };
 
   void place_spikes(const Motif& motif, const Timing& timing);
+  /// Leaves in `spikes_` those that have copies in this slot.
+  void admit_spikes();
   [[nodiscard]] double next_slot_with_spikes() const;
   /// Moves on to the next slot, and returns whether to pause there.
   bool close_slot();
 
-  std::vector<Spike> spikes_;
-  double period_ms_ = 0, repeats_ = 0, tail_ms_ = 0;
+  /// The latter with the latest first.
+  std::vector<Spike> spikes_, waiting_;
+  double same_ms_ = 0, period_ms_ = 0, repeats_ = 0, tail_ms_ = 0;
   /// From the start of slot 0.
   double end_ms_ = 0;
   // Slots are whole numbers.

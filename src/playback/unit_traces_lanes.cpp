@@ -71,7 +71,7 @@ class Population {
       : change_(side == Side::pre ? rule.pre : rule.post),
         side_(side == Side::pre ? 0 : 1),
         delay_ms_(side == Side::pre ? timing.pre_delay_ms : timing.post_delay_ms),
-        lead_ms_(side == Side::pre ? kSameTimeMs : 0),
+        leads_(side == Side::pre),
         kept_(rule.is_nearest ? 0 : 1),
         traces_((side == Side::pre ? rule.post : rule.pre).other_tau_ms, trains.size()),
         width_(vectors_for(others)),
@@ -120,7 +120,10 @@ class Population {
     double last_ms = -kInfinity;
   };
 
-  [[nodiscard]] double turn_ms(double time_ms) const { return time_ms + delay_ms_ - lead_ms_; }
+  [[nodiscard]] double turn_ms(double time_ms) const {
+    const double arrival_ms = time_ms + delay_ms_;
+    return leads_ ? arrival_ms - same_time_ms(arrival_ms) : arrival_ms;
+  }
 
   /// A vector of one unit's spikes.
   void take(std::size_t index, double end_ms, const Population& other, std::vector<Spike>& spikes) {
@@ -153,7 +156,9 @@ class Population {
 
   TraceProducts::AtSpike change_;
   std::uint32_t side_;
-  double delay_ms_, lead_ms_, kept_;
+  double delay_ms_;
+  bool leads_;
+  double kept_;
   std::vector<Unit> units_;
   Traces traces_;
   /// Of a unit's row of sums, in vectors.

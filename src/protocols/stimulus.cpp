@@ -5,6 +5,7 @@
 
 #include "core/fail.hpp"
 #include "core/limits.hpp"
+#include "core/parameter.hpp"
 
 namespace hebbline {
 namespace {
@@ -72,6 +73,26 @@ double first_time_ms(const Stimulus& stimulus) {
   }
   const auto* recorded = std::get_if<RecordedTrains>(&stimulus);
   return recorded != nullptr ? earliest(recorded->pre_ms, recorded->post_ms) : 0;
+}
+
+double shortest_post_interval_ms(const Stimulus& stimulus) {
+  std::span<const double> post_ms;
+  double shortest_ms = kInfinity;
+  if (const auto* motif = std::get_if<Motif>(&stimulus)) {
+    post_ms = motif->post_ms;
+    if (motif->repeats > 1 && !post_ms.empty()) {
+      const double apart_ms = motif->is_random ? motif->refractory_ms : motif->period_ms;
+      shortest_ms = std::max(apart_ms - (post_ms.back() - post_ms.front()), 0.0);
+    }
+  } else if (const auto* recorded = std::get_if<RecordedTrains>(&stimulus)) {
+    post_ms = recorded->post_ms;
+  } else if (std::get<PoissonTrains>(stimulus).post_hz > 0) {
+    return 0;
+  }
+  for (std::size_t k = 1; k < post_ms.size(); ++k) {
+    shortest_ms = std::min(shortest_ms, post_ms[k] - post_ms[k - 1]);
+  }
+  return shortest_ms;
 }
 
 double stimulus_end_ms(const Stimulus& stimulus, RandomKey key) {

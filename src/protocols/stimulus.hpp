@@ -5,6 +5,7 @@
 #include <variant>
 #include <vector>
 
+#include "core/clock.hpp"
 #include "core/random.hpp"
 
 namespace hebbline {
@@ -43,9 +44,6 @@ using Stimulus = std::variant<Motif, PoissonTrains, RecordedTrains>;
 
 enum class Side { pre, post };
 
-/// Spikes closer than this are simultaneous, whatever rounding did to their times.
-inline constexpr double kSameTimeMs = 1e-9;
-
 /// Sorts the times, and throws InputError if the motif is beyond the limits of size or length.
 Motif make_motif(std::vector<double> pre_ms, std::vector<double> post_ms, double repeats,
                  double repeat_hz);
@@ -57,6 +55,8 @@ bool is_random(const Stimulus& stimulus);
 double expected_spikes(const Stimulus& stimulus);
 /// The earliest spike, or 0 if there is none; 0 for Poisson trains.
 double first_time_ms(const Stimulus& stimulus);
+/// The least time between two postsynaptic spikes; 0 if chance decides.
+double shortest_post_interval_ms(const Stimulus& stimulus);
 /// Where the `stimulus` window ends: one period after the first presynaptic spike of a motif's last
 /// copy, at the end of Poisson trains, or at the last recorded spike.
 double stimulus_end_ms(const Stimulus& stimulus, RandomKey key);

@@ -15,7 +15,12 @@
   RULE(bcm)                  \
   RULE(lee)                  \
   RULE(stdp)                 \
-  RULE(vogels)
+  RULE(vogels)               \
+  RULE(clopath)              \
+  RULE(reward)               \
+  RULE(calcium)              \
+  RULE(btsp)                 \
+  RULE(stp)
 
 namespace hebbline {
 

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "core/clock.hpp"
 #include "core/description.hpp"
 #include "rules/synapses.hpp"
 
@@ -24,6 +25,20 @@ struct Timing {
   bool waiting_is_free = false;
   /// Under a repeated motif its state may settle into a cycle of several periods.
   bool may_cycle = false;
+  /// If given, the rule sees postsynaptic spikes and the voltage a second time, this much later.
+  double lookback_ms = kMissing;
+  /// The span of any rewards and recorded voltage, which a run takes in.
+  double first_input_ms = kInfinity, last_input_ms = -kInfinity;
+
+  /// How long the `settled` window lasts after a last spike at this time.
+  [[nodiscard]] double tail_after(double spike_ms) const {
+    return last_input_ms > spike_ms ? last_input_ms - spike_ms + tail_ms : tail_ms;
+  }
+  /// Whether a presynaptic spike goes before a postsynaptic one, delays included.
+  [[nodiscard]] bool is_pre_first(double pre_ms, double post_ms) const {
+    return post_first ? is_before(pre_ms, post_ms)
+                      : pre_ms < kInfinity && !is_before(post_ms, pre_ms);
+  }
 };
 
 /// One compiled form of a rule's dynamics.
@@ -61,22 +76,61 @@ struct Rule : Description {
   std::function<std::optional<TraceProducts>(const Values&)> trace_products = {};
   /// For a weight that saturates, the seconds of firing after which to judge it; 0 if it drifts on.
   double judged_after_s = 0;
-  /// Can take a cell's voltage in place of its own resting potential and spike.
+  /// For one that drifts: whether bounds or the weight itself slow the drift in the end, and the
+  /// parameters that scale every change, as in "a_plus a_minus".
+  std::function<bool(const Values&)> saturates = {};
+  std::string_view learning_rates = {};
+  /// Whether a long silence makes it potentiate without limit, and the setting that stops that.
+  std::function<bool(const Values&)> soars_in_silence = {};
+  std::string_view steadying_setting = {};
+
+  // Its inputs, beside two trains of spikes and the size of each presynaptic one.
+  /// Can take a voltage in place of its own resting potential and spike.
   bool reads_voltage = false;
+  bool reads_reward = false;
+  /// The parameters of the back-propagating spike that it makes when no voltage is supplied.
+  struct OwnSpike {
+    std::string_view height = {}, delay = {};
+  } own_spike = {};
+  /// Whether its spikes depress already, so that a front end would count that twice.
+  std::function<bool(const Values&)> depresses = {};
+
+  /// Why a result may mislead, given the shortest time between postsynaptic spikes; or nothing.
+  std::function<std::string(const Values&, double post_interval_ms)> warning = {};
+  /// If not empty, why ordinary protocols and their results say nothing about it. It is then left
+  /// out of `all`, and of comparisons.
+  std::string_view stands_apart = {};
+  /// Joined `all` after its first release, and there leaves a key without prefix to its elders.
+  bool is_newcomer = false;
+  /// Its trace has a row for each presynaptic spike, unless sample_ms is set.
+  bool is_traced_at_spikes = false;
   /// If not empty, a word that must accompany the rule's name, such as "reconstruction".
   std::string_view caveat = {};
+
+  /// Where add_common_parameters has put some; nothing if the rule has no use for one, or has a
+  /// parameter of its own by that name.
+  struct Places {
+    std::size_t accuracy = 0;
+    std::optional<std::size_t> stp = {}, reward_ms = {}, clamp_mv = {};
+  } places = {};
 };
 
-/// Appends the parameters that every rule takes: accuracy, window and the two delays.
+/// A recorded voltage: linear between ascending times, and constant outside them.
+struct VoltageTrace {
+  std::vector<double> time_ms, mv;
+};
+
+/// Completes a rule whose dynamics and inputs are declared: appends the parameters that every rule
+/// takes and those of its inputs, and the dynamics that supply them.
 void add_common_parameters(Rule& rule);
 
 /// A rule with all its values, and what follows from them.
 struct RuleSetup {
   /// Throws InputError if the values do not fit together.
-  RuleSetup(const Rule& chosen, Values given);
+  RuleSetup(const Rule& chosen, Values given, std::shared_ptr<const VoltageTrace> recorded = {});
 
-  [[nodiscard]] Start start(RandomKey key, double spikes) const {
-    return {values.numbers(), accuracy, spikes, key};
+  [[nodiscard]] Start start(RandomKey key, double spikes, double clock_ms = 0) const {
+    return {values.numbers(), accuracy, spikes, key, 0, clamp_mv, clock_ms, this};
   }
 
   const Rule* rule;
@@ -88,6 +142,10 @@ struct RuleSetup {
   double axonal_delay_ms;
   bool ends_with_stimulus;
   bool is_random;
+  double clamp_mv = kMissing;
+  std::shared_ptr<const VoltageTrace> voltage;
+  /// Null if there are none; in any order.
+  std::shared_ptr<const std::vector<double>> reward_ms;
 };
 
 /// The built-in rules, for the active instruction set.

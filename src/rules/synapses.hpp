@@ -20,7 +20,7 @@ struct CommonDecays {
 };
 
 /// What happens next in each lane. In a row, time passes; then a presynaptic spike may come; then
-/// a postsynaptic one. Any delays are already in the times.
+/// a postsynaptic one; then a reward. Any delays are already in the times.
 struct Events {
   static constexpr std::size_t kRows = 32;
 
@@ -30,8 +30,17 @@ struct Events {
   /// How many rows each lane has.
   std::array<std::uint8_t, kMostLanes> rows{};
   /// Null, or for each row the voltage at the end of its gap, which is linear within it.
+  /// NaN in a lane that has none.
   const LaneRow* site_mv = nullptr;
   CommonDecays* decays = nullptr;
+
+  // What rules/inputs/ adds on the way to a rule. Each is null, or has an entry for each row.
+  /// Of the presynaptic spike; 1 if null.
+  const LaneRow* size = nullptr;
+  const LaneSet* reward = nullptr;
+  /// The postsynaptic spikes and the voltage of Timing::lookback_ms ago.
+  const LaneSet* late_post = nullptr;
+  const LaneRow* late_mv = nullptr;
 
   void put(std::size_t row, std::size_t lane, double gap, bool is_pre, bool is_post) {
     gap_ms[row][lane] = gap;
@@ -48,6 +57,8 @@ struct SharedEvents {
   std::size_t rows = 0;
 };
 
+struct RuleSetup;
+
 /// What a lane needs to begin a simulation.
 struct Start {
   /// The rule's parameters, in the order of their declarations.
@@ -60,6 +71,10 @@ struct Start {
   std::uint32_t synapse = 0;
   /// The first voltage that a cell supplies, or kMissing if the rule is to make its own.
   double site_mv = kMissing;
+  /// The time at which the lane's first gap begins.
+  double clock_ms = 0;
+  /// It need only last as long as the call.
+  const RuleSetup* setup = nullptr;
 };
 
 /// A block of independent synapses under one rule. This is all that the rest of the program sees

@@ -51,7 +51,7 @@ def extremes(name):
     declared = parameters(name)
     for key, _, span in declared:
         # The longest run of a cell is valid, and takes hours.
-        for value in ends(span)[:1] if key == "duration_ms" else ends(span):
+        for value in ends(span)[:1] if key.startswith("duration_") else ends(span):
             yield {key: value}
     time_constants = [key for key, unit, _ in declared if unit == "ms" and "tau" in key]
     for value in (1, 20) if time_constants else ():
@@ -97,6 +97,7 @@ def test_rules(rule, protocol, tmp_path):
 CELLS = {
     "granule": "--set cell.duration_ms=2000",
     "ping": "--set cell.duration_ms=20",
+    "lif": "--set cell.duration_s=0.1 --set cell.n_exc=50",
     "ca1": "--set protocol.pairs=1 --set window=stimulus --set protocol.rate_hz=100",
 }
 

@@ -47,6 +47,22 @@ def test_kumar2011(hebbline, isa, rule, row):
     assert dw == pytest.approx(float(row["dw"]), abs=float(row["tolerance"]))
 
 
+LATER = [row for rule in ("clopath", "reward", "calcium", "btsp", "stp") for row in reference(rule)]
+
+
+@pytest.mark.parametrize("row", LATER, ids=lambda r: f"{r['rule']}-{r['preset']}")
+def test_later_rules(hebbline, isa, row):
+    settings = motif_settings(row) + [f"reward_ms={row.get('reward_ms')}"] * (
+        row["rule"] == "reward"
+    )
+    run = ["run", "--rule", f"{row['rule']}:{row['preset']}", "--protocol", "motif"]
+    for setting in settings:
+        is_file = setting.startswith("voltage=")
+        run += ["--voltage", DATA / "clopath_voltage.csv"] if is_file else ["--set", setting]
+    (dw,) = hebbline.column("dw", *run, env=isa)
+    assert dw == pytest.approx(float(row["dw"]), abs=float(row["tol"]))
+
+
 def spelled_out(train):
     if ":" not in train:
         return train

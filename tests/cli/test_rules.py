@@ -225,7 +225,8 @@ def test_two_recorded_units_under_every_rule(hebbline, shared):
     files = ["--pre", folder / "glmcc_cell9.txt", "--post", folder / "glmcc_cell4.txt"]
     done = hebbline("run", "--rule", "all", *files, "--time-unit", "ms", *sets(accuracy=1e-3))
     rows = [line.split(",") for line in done.stdout.splitlines()[1:]]
-    assert [row[0] for row in rows] == [row["name"] for row in hebbline.rows("list", "rules")]
+    listed = [row["name"] for row in hebbline.rows("list", "rules")]
+    assert [row[0] for row in rows] == [name for name in listed if name not in ("btsp", "stp")]
     assert all(math.isfinite(float(row[1])) for row in rows)
     for rule, change, *_ in rows:
         assert (f"{rule} gives dw below -1" in done.stderr) == (float(change) < -1)

@@ -132,3 +132,34 @@ def test_the_summary_tells_band_pass_from_low_pass(hebbline):
 def test_bad_settings_are_refused(hebbline):
     assert "depth" in hebbline.refusal("susceptibility", "--rule", "cd", "--set", "depth=2")
     assert "mod_hz" in hebbline.refusal("susceptibility", "--rule", "cd", "--sweep", "mod_hs=2")
+
+
+STRONG = (
+    "--set rate_hz=40 --set mod_hz=8 --set phase_deg=75 --set duration_s=60 --trials 64".split()
+)
+
+
+@pytest.mark.parametrize(
+    "limited",
+    [
+        "lee",
+        "stdp --set w_max=1.2",
+        "stdp --set mu_plus=1 --set mu_minus=1 --set w_min=0 --set w_max=2",
+    ],
+)
+def test_the_drift_is_that_before_any_limit(hebbline, limited):
+    window = "--set a_plus=0.005 --set a_minus=0.0025 --set tau_plus=14 --set tau_minus=34".split()
+    run = ["susceptibility", *STRONG, *window, "--rule"]
+    (free,), (row,) = hebbline.rows(*run, "stdp"), hebbline.rows(*run, *limited.split())
+    assert float(row["dw_per_s"]) == pytest.approx(float(free["dw_per_s"]), rel=1e-3)
+    assert float(row["dw"]) < 0.8 * float(free["dw"])
+
+
+def test_a_rule_file_that_meets_its_limit_gets_a_warning(hebbline):
+    (hebbline.folder / "capped.toml").write_text(
+        'equations = "dw/dt = 0"\non_pre = "w = min(w + 0.001, cap)"\ndw = "w"\n'
+        "[parameters]\ncap = 1\n[start]\nw = 0\n"
+    )
+    run = ["susceptibility", *STRONG, "--rule", "capped.toml"]
+    assert "does not drift steadily" in hebbline(*run).stderr
+    assert "steadily" not in hebbline(*run, "--set", "cap=100").stderr

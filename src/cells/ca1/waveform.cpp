@@ -20,7 +20,9 @@ class Block {
         awake_(first_lanes(synapses.size())) {
     for (std::size_t lane = 0; lane < synapses.size(); ++lane) {
       const auto& [point, key] = synapses[lane].trial;
-      Start start = point->rule.start(key, expected_spikes(*point->stimulus));
+      Start start = point->rule.start(
+          key, expected_spikes(*point->stimulus),
+          start_ms({&point->rule, &*point->stimulus, key}) - neuron.pulse.lead_ms);
       start.site_mv = mv_[lane] = rest_mv_;
       lanes_->start(lane, start);
     }

@@ -87,7 +87,7 @@ InputTrain::InputTrain(const Trial& trial, std::size_t input)
     : given_(trial),
       key_(key_of(trial)),
       stream_(random_stream(Purpose::cell, 2 * input)),
-      is_given_(trial.point->stimulus.has_value()),
+      is_given_(trial.point->stimulus != nullptr),
       is_poisson_(trial.point->cell.is("input_timing", "poisson")),
       interval_ms_(interval_ms(trial.point->cell)),
       sigma_ms_(jitter_ms(trial.point->cell)),

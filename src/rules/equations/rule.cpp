@@ -230,7 +230,6 @@ void make_rule(Owner& owner, const System& system) {
   rule.citation = definition.citation;
   rule.equations = owner.equations;
   rule.parameters = parameters_of(definition, system);
-  add_common_parameters(rule);
   for (const auto& [name, unit] : owner.observables) rule.observables.push_back({name, unit});
   rule.reads_voltage = system.voltage.has_value();
   rule.dynamics = {{[&code = owner.code](std::size_t lanes) {
@@ -247,6 +246,7 @@ void make_rule(Owner& owner, const System& system) {
   rule.check = [&settings = owner.settings](const Values& values) {
     static_cast<void>(settings.timing(values));
   };
+  add_common_parameters(rule);
 }
 
 }  // namespace

@@ -177,13 +177,13 @@ class SteppedEquations final : public Interpreted {
 
   // What RowCursors asks for.
 
-  void begin_gap(std::size_t lane, double gap, const double* end_mv) {
+  void begin_gap(std::size_t lane, const Gap& gap) {
     Clock& clock = clocks_[lane / kVectorWidth];
-    clock.left_ms[lane % kVectorWidth] = gap;
+    clock.left_ms[lane % kVectorWidth] = gap.ms;
     clock.attempts[lane % kVectorWidth] = 0;
     if (!code_.voltage) return;
     machine_.at(code_.voltage->slope, lane) =
-        end_mv == nullptr ? 0 : (*end_mv - machine_.at(code_.voltage->mv, lane)) / gap;
+        std::isnan(gap.end_mv) ? 0 : (gap.end_mv - machine_.at(code_.voltage->mv, lane)) / gap.ms;
   }
 
   [[nodiscard]] LaneSet arrived() const {
@@ -191,7 +191,7 @@ class SteppedEquations final : public Interpreted {
                                  [&](std::size_t v) { return clocks_[v].left_ms <= 0; });
   }
 
-  void pre(LaneSet lanes) { spike(code_.pre, lanes); }
+  void pre(LaneSet lanes, const double* /*sizes*/) { spike(code_.pre, lanes); }
   void post(LaneSet lanes) { spike(code_.post, lanes); }
 
   void step(LaneSet lanes) {

@@ -3,10 +3,11 @@
 // What exact and stepped rules share: a block of lanes as groups that each hold one Model<Real>.
 //
 // A Model is a struct of Reals, and of nothing else, made from a Start. It has
-//   pre(spike), post(spike)   update the lanes of a mask
+//   pre(spike, size), post(spike)   update the lanes of a mask; `size` scales what the spike adds
 //   weight()                  the running dw
 //   observables()             an array, as Rule::observables
 // and may have
+//   reward(event), late_post(spike)   if it declares those inputs
 //   result()                  the dw if the run ends now, where that differs from weight()
 //   traces(), totals(), repeat(change, times)
 //                             if traces() return to where they were a period ago, every further

@@ -28,10 +28,10 @@ struct Exact {
       }
     }
 
-    HEBBLINE_INLINE void play_row(const Real& gap, const Decays& decays, LaneSet pre,
-                                  LaneSet post) {
+    HEBBLINE_INLINE void play_row(const Real& gap, const Decays& decays, LaneSet pre, LaneSet post,
+                                  const double* size = nullptr) {
       model.elapse(gap, decays);
-      if (pre != 0) model.pre(Mask<Real>::of(pre));
+      if (pre != 0) model.pre(Mask<Real>::of(pre), size != nullptr ? Real::load(size) : Real(1));
       if (post != 0) model.post(Mask<Real>::of(post));
     }
 
@@ -112,7 +112,12 @@ struct Exact {
           }
         }
         player.play_row(gap, decays, (events.pre[row] >> first) & own,
-                        (events.post[row] >> first) & own);
+                        (events.post[row] >> first) & own,
+                        events.size != nullptr ? &events.size[row][first] : nullptr);
+        if constexpr (requires { player.model.reward(Mask<Real>::of(own)); }) {
+          if (events.reward != nullptr)
+            player.model.reward(Mask<Real>::of((events.reward[row] >> first) & own));
+        }
       }
     }
 

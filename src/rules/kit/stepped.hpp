@@ -4,7 +4,8 @@
 // events, so none waits for another's spikes. Beside what block.hpp asks for, a Model has
 //   step(limit)      advances by at most `limit` and returns how far; a limit of 0 changes no bit
 // and, as they apply,
-//   site             a Site, if it reads a cell's voltage
+//   site             a Site, if it reads a voltage
+//   late_site        another, if it looks back on that voltage
 //   accuracy         what skipping periods may cost in dw; 0 forbids it
 //   periods_that_count(asked, moved, period_ms, times)   if it can bound that cost more tightly
 
@@ -26,6 +27,9 @@ struct Site {
     mv = start.site_mv;
     own_spike = 0;
   }
+  HEBBLINE_INLINE void head_for(std::size_t lane, double end_mv, double gap_ms) {
+    if (!std::isnan(end_mv)) slope[lane] = (end_mv - mv[lane]) / gap_ms;
+  }
   [[nodiscard]] HEBBLINE_INLINE Real after(const Real& ms) const { return fma(slope, ms, mv); }
 };
 
@@ -41,18 +45,22 @@ struct Stepped {
 
     // What RowCursors asks for.
 
-    HEBBLINE_INLINE void begin_gap(std::size_t lane, double gap, const double* end_mv) {
-      left_ms[lane] = gap;
-      if constexpr (requires { model.site; }) {
-        if (end_mv != nullptr) model.site.slope[lane] = (*end_mv - model.site.mv[lane]) / gap;
-      }
+    HEBBLINE_INLINE void begin_gap(std::size_t lane, const Gap& gap) {
+      left_ms[lane] = gap.ms;
+      if constexpr (requires { model.site; }) model.site.head_for(lane, gap.end_mv, gap.ms);
+      if constexpr (requires { model.late_site; })
+        model.late_site.head_for(lane, gap.late_mv, gap.ms);
     }
     void step(LaneSet lanes) {
       left_ms -= model.step(select(Mask<Real>::of(lanes), left_ms, Real(0)));
     }
     [[nodiscard]] LaneSet arrived() const { return (left_ms <= 0).lanes(); }
-    void pre(LaneSet lanes) { model.pre(Mask<Real>::of(lanes)); }
+    void pre(LaneSet lanes, const double* size) {
+      model.pre(Mask<Real>::of(lanes), Real::load(size));
+    }
     void post(LaneSet lanes) { model.post(Mask<Real>::of(lanes)); }
+    void late_post(LaneSet lanes) requires requires { model.late_site; }
+    { model.late_post(Mask<Real>::of(lanes)); }
 
     /// Traces are scaled by their effect on dw. Skipping a period undoes what they would have moved
     /// in it, so each one skipped errs by at most that.

@@ -18,6 +18,8 @@ inline void check_bounds(const Values& values) {
        values["w_min"], values["w_max"]);
 }
 
+inline bool has_bounds(const Values& values) { return !values.is("bounds", "none"); }
+
 /// For a rule whose dynamics are listed with Unbounded first and Bounded second.
 inline std::size_t choose_by_bounds(const Values& values) {
   return values.is("bounds", "none") ? 0 : 1;

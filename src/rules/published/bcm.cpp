@@ -93,9 +93,9 @@ struct Bcm {
     theta *= decay[2];
   }
 
-  HEBBLINE_INLINE void pre(const Mask<Real>& spike) {
+  HEBBLINE_INLINE void pre(const Mask<Real>& spike, const Real& size) {
     const Real x = select(theta == 0, Real(1), theta);
-    waiting.multiply(spike, 1 - p["a_minus"] * x * post_trace, p["a_plus"], x);
+    waiting.multiply(spike, 1 - size * p["a_minus"] * x * post_trace, size * p["a_plus"], x);
   }
 
   void post(const Mask<Real>& spike) {
@@ -126,6 +126,10 @@ Rule rule() {
   rule.timing = [](const Values&) {
     return Timing{.starts_at_zero = true, .waiting_is_free = true};
   };
+  rule.saturates = [](const Values&) { return true; };
+  rule.learning_rates = "a_plus a_minus";
+  rule.soars_in_silence = [](const Values& values) { return values["sliding"] == 1; };
+  rule.steadying_setting = "sliding=0";
   return rule;
 }
 

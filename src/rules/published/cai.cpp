@@ -48,7 +48,7 @@ struct Cai : SteppedCalciumControl<Real, kParameters> {
     return h;
   }
 
-  void pre(const Mask<Real>& spike) {
+  void pre(const Mask<Real>& spike, const Real& size) {
     const Real gap = select(spike, since_pre_ms, Real(0));
     relax(x, 1, exp(-gap / p["tau_rec_pre"]));
     relax(p_release, p["p_rel"], exp(-gap / p["tau_fac"]));
@@ -59,7 +59,7 @@ struct Cai : SteppedCalciumControl<Real, kParameters> {
       vesicles.filled -= count;
       where(by_chance, released) = count / p["n_sites"];
     }
-    Base::pre(spike, released / p["p_rel"]);
+    Base::pre(spike, size * released / p["p_rel"]);
     where(spike, p_release) += p["c_fac"] * (1 - p_release);
     where(spike, since_pre_ms) = 0;
   }
@@ -92,6 +92,7 @@ Rule rule() {
              .presets = {{"reconstruction", "values not verified against the 2007 paper"}}}};
   rule.dynamics = {stepped<Cai>()};
   rule.is_random = [](const Values& values) { return values["n_sites"] > 0; };
+  rule.depresses = [](const Values&) { return true; };
   rule.judged_after_s = 10;
   rule.caveat = "reconstruction";
   return with_calcium_control(std::move(rule));

@@ -84,7 +84,7 @@ struct CalciumControl {
     return site.after(t) + (es - ef) + (bf + bs);
   }
 
-  void pre(const Mask<Real>& spike, const Real& size = 1) {
+  void pre(const Mask<Real>& spike, const Real& size) {
     auto& [ef, es, bf, bs, nf, ns] = flow.decaying;
     where(spike, ef) += size * epsp_scale;
     where(spike, es) += size * epsp_scale;
@@ -123,6 +123,7 @@ inline Rule with_calcium_control(Rule rule) {
     return Timing{.post_delay_ms = values["bap_delay"], .tail_ms = values["tail_ms"]};
   };
   rule.reads_voltage = true;
+  rule.own_spike = {"a_bap", "bap_delay"};
   return rule;
 }
 

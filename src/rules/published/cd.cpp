@@ -53,9 +53,9 @@ struct ContributionDynamics {
     w.drift(depression * (y_pre * y_post - overlap));
   }
 
-  HEBBLINE_INLINE void pre(const Mask<Real>& spike) {
+  HEBBLINE_INLINE void pre(const Mask<Real>& spike, const Real& size) {
     const Real u_pre = 1 - spent_pre;
-    where(spike, y_pre) += u_pre;
+    where(spike, y_pre) += size * u_pre;
     where(spike, spent_pre) += p["c_pre"] * u_pre;
   }
 
@@ -105,6 +105,9 @@ Rule rule() {
              .check = check_bounds}};
   rule.observables = {{"y_pre"}, {"y_post"}, {"u_pre"}, {"u_post"}, {"activation"}};
   rule.dynamics = {exact<UnboundedCd>(), exact<BoundedCd>()};
+  rule.depresses = [](const Values& values) { return values["c_pre"] > 0; };
+  rule.saturates = has_bounds;
+  rule.learning_rates = "c_w";
   rule.choose_dynamics = choose_by_bounds;
   rule.timing = differential_hebbian_timing;
   return rule;

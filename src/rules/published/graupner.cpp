@@ -49,7 +49,7 @@ struct Graupner {
   Given<Real, kParameters> p;
   Real c = 0;
 
-  void pre(const Mask<Real>& spike) { where(spike, c) += p["c_pre"]; }
+  void pre(const Mask<Real>& spike, const Real& size) { where(spike, c) += size * p["c_pre"]; }
   void post(const Mask<Real>& spike) { where(spike, c) += p["c_post"]; }
 
   [[nodiscard]] Real time_above(const Real& theta) const {

@@ -127,12 +127,12 @@ struct Kumar {
     return h;
   }
 
-  void pre(Mask<Real> spike) {
+  void pre(Mask<Real> spike, const Real& size) {
     const Mask<Real> may_fail = spike & (p["stochastic"] == 1);
     if (any(may_fail)) spike = (spike & !may_fail) | release(may_fail);
     auto& [a, n, bf, bs] = flow.decaying;
-    where(spike, a) += 1;
-    where(spike, n) += 1;
+    where(spike, a) += size;
+    where(spike, n) += size;
     flow.control.restart(spike);
   }
 
@@ -214,6 +214,7 @@ Rule rule() {
   rule.is_random = [](const Values& values) { return values["stochastic"] == 1; };
   rule.judged_after_s = 5;
   rule.reads_voltage = true;
+  rule.own_spike = {"bpap_amplitude"};
   return rule;
 }
 

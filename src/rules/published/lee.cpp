@@ -30,9 +30,9 @@ struct Lee {
     post_trace *= decay[1];
   }
 
-  HEBBLINE_INLINE void pre(const Mask<Real>& spike) {
-    where(spike, omega) -= p["a_minus"] * post_trace;
-    where(spike, pre_trace) += 1;
+  HEBBLINE_INLINE void pre(const Mask<Real>& spike, const Real& size) {
+    where(spike, omega) -= size * p["a_minus"] * post_trace;
+    where(spike, pre_trace) += size;
   }
 
   HEBBLINE_INLINE void post(const Mask<Real>& spike) {
@@ -64,6 +64,8 @@ Rule rule() {
   rule.observables = {{"omega"}};
   rule.dynamics = {exact<Lee>()};
   rule.timing = [](const Values&) { return Timing{.waiting_is_free = true}; };
+  rule.saturates = [](const Values&) { return true; };
+  rule.learning_rates = "a_plus a_minus";
   return rule;
 }
 

@@ -36,7 +36,9 @@ struct Pair {
     w.drift(depression * (y_pre * y_post - overlap));
   }
 
-  HEBBLINE_INLINE void pre(const Mask<Real>& spike) { where(spike, y_pre) += 1; }
+  HEBBLINE_INLINE void pre(const Mask<Real>& spike, const Real& size) {
+    where(spike, y_pre) += size;
+  }
 
   HEBBLINE_INLINE void post(const Mask<Real>& spike) {
     w.jump(spike, potentiation * y_pre);
@@ -81,6 +83,8 @@ Rule rule() {
        .check = check_bounds}};
   rule.observables = {{"y_pre"}, {"y_post"}};
   rule.dynamics = {exact<UnboundedPair>(), exact<BoundedPair>()};
+  rule.saturates = has_bounds;
+  rule.learning_rates = "c_w";
   rule.choose_dynamics = choose_by_bounds;
   rule.timing = differential_hebbian_timing;
   rule.trace_products = trace_products;

@@ -21,14 +21,13 @@ constexpr auto kParameters = joined(
         {"a_minus", 0.00525, "", kNotNegative, "depression by a pair at no lag", {0, 0.1, kFree}},
         {"tau_plus", 20, "ms", kPositive, "width of the potentiation window", {1, 200, kFree}},
         {"tau_minus", 20, "ms", kPositive, "width of the depression window", {1, 200, kFree}},
-        choice("scheme", "all|symmetric|pre_centred|restricted|first_after", "which spikes pair"),
+        kScheme,
         {"mu_plus", 0, "", {0, 10}, "weight dependence of potentiation; 0 is additive", {0, 1}},
         {"mu_minus", 0, "", {0, 10}, "weight dependence of depression; 0 is additive", {0, 1}},
         choice("ltp_factor", "headroom|weight", "what mu_plus is the exponent of"),
     }),
     network_weight_parameters(-kInfinity));
 
-enum Scheme { all, symmetric, pre_centred, restricted, first_after };
 enum LtpFactor { headroom, own_weight };
 
 template <class Real>
@@ -74,39 +73,26 @@ template <class Real, class Weight>
 struct Stdp {
   Given<Real, kParameters> p;
   Weight w{};
-  Real x = 0;
-  PostTrace<Real> y{p["ties"]};
-  // The share of each trace that outlasts a spike.
-  Real x_after_pre = 1 - in_schemes(symmetric, restricted);
-  Real x_after_post = in_schemes(all, symmetric);
-  Real y_after_post = in_schemes(all, first_after);
-  Real y_after_pre = 1 - in_schemes(restricted, first_after);
-
-  [[nodiscard]] Real in_schemes(double a, double b) const {
-    return select((p["scheme"] == a) | (p["scheme"] == b), Real(1), Real(0));
-  }
+  PairTraces<Real> pairs{p["scheme"], p["ties"]};
 
   [[nodiscard]] auto time_constants() const { return std::array{p["tau_plus"], p["tau_minus"]}; }
 
   HEBBLINE_INLINE void elapse(const Real& gap, const std::array<Real, 2>& decay) {
-    x *= decay[0];
-    y.elapse(gap, decay[1]);
+    pairs.elapse(gap, decay[0], decay[1]);
   }
 
-  HEBBLINE_INLINE void pre(const Mask<Real>& spike) {
-    w.lower(p, spike, p["a_minus"] * y.seen);
-    where(spike, x) = fma(x_after_pre, x, 1);
-    y.scale(spike, y_after_pre);
+  HEBBLINE_INLINE void pre(const Mask<Real>& spike, const Real& size) {
+    w.lower(p, spike, size * p["a_minus"] * pairs.y.seen);
+    pairs.pre(spike, size);
   }
 
   HEBBLINE_INLINE void post(const Mask<Real>& spike) {
-    w.raise(p, spike, p["a_plus"] * x);
-    y.set(spike, fma(y_after_post, y.all, 1));
-    where(spike, x) *= x_after_post;
+    w.raise(p, spike, p["a_plus"] * pairs.x);
+    pairs.post(spike);
   }
 
   [[nodiscard]] Real weight() const { return w.change / p["w0"]; }
-  [[nodiscard]] auto observables() const { return std::array{x, y.all}; }
+  [[nodiscard]] auto observables() const { return std::array{pairs.x, pairs.y.all}; }
 
   [[nodiscard]] auto traces() const { return observables(); }
   [[nodiscard]] auto totals() const requires Weight::kIsSum { return std::array{w.change}; }
@@ -159,6 +145,8 @@ Rule rule() {
   rule.observables = {{"x"}, {"y"}};
   rule.dynamics = {exact<AdditiveStdp>(), exact<WeightDependentStdp>()};
   rule.choose_dynamics = choose_dynamics;
+  rule.saturates = [](const Values& values) { return choose_dynamics(values) == 1; };
+  rule.learning_rates = "a_plus a_minus";
   rule.timing = network_weight_timing;
   return rule;
 }

@@ -42,10 +42,10 @@ struct Triplet {
     o2 *= decay[3];
   }
 
-  HEBBLINE_INLINE void pre(const Mask<Real>& spike) {
-    w.jump(spike, -o1 * fma(p["a3_minus"], r2, p["a2_minus"]));
-    where(spike, r1) = fma(kept, r1, 1);
-    where(spike, r2) = fma(kept, r2, 1);
+  HEBBLINE_INLINE void pre(const Mask<Real>& spike, const Real& size) {
+    w.jump(spike, -o1 * size * fma(p["a3_minus"], r2, p["a2_minus"]));
+    where(spike, r1) = fma(kept, r1, size);
+    where(spike, r2) = fma(kept, r2, size);
   }
 
   HEBBLINE_INLINE void post(const Mask<Real>& spike) {
@@ -106,6 +106,8 @@ Rule rule() {
        .check = check_bounds}};
   rule.observables = {{"r1"}, {"r2"}, {"o1"}, {"o2"}};
   rule.dynamics = {exact<UnboundedTriplet>(), exact<BoundedTriplet>()};
+  rule.saturates = has_bounds;
+  rule.learning_rates = "a2_plus a3_plus a2_minus a3_minus";
   rule.choose_dynamics = choose_by_bounds;
   rule.timing = [](const Values&) { return Timing{.waiting_is_free = true}; };
   rule.trace_products = trace_products;

@@ -32,9 +32,9 @@ struct Vogels {
     y.elapse(gap, decay[0]);
   }
 
-  HEBBLINE_INLINE void pre(const Mask<Real>& spike) {
-    where(spike, change) = clip(fma(p["eta"], y.seen - p["alpha"], change), lowest, highest);
-    where(spike, x) += 1;
+  HEBBLINE_INLINE void pre(const Mask<Real>& spike, const Real& size) {
+    where(spike, change) = clip(fma(size * p["eta"], y.seen - p["alpha"], change), lowest, highest);
+    where(spike, x) += size;
   }
 
   HEBBLINE_INLINE void post(const Mask<Real>& spike) {
@@ -57,6 +57,8 @@ Rule rule() {
              .check = check_network_weight}};
   rule.observables = {{"x"}, {"y"}};
   rule.dynamics = {exact<Vogels>()};
+  rule.saturates = has_limits;
+  rule.learning_rates = "eta";
   rule.timing = network_weight_timing;
   return rule;
 }
