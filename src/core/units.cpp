@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/text.hpp"
+#include "core/word_list.hpp"
 
 namespace hebbline {
 namespace {
@@ -43,11 +44,6 @@ constexpr std::string_view kSiemens = "S mS uS nS";
 /// At the end of a heading these are more often words: "layer V", "recording day".
 constexpr std::string_view kAlsoWords = "h hr v day days mhz";
 
-bool lists_unit(std::string_view list, std::string_view word) {
-  const std::vector<std::string_view> known = words(list);
-  return std::find(known.begin(), known.end(), word) != known.end();
-}
-
 /// With look-alikes and typographic signs in ASCII, as in "us^-1".
 std::string in_plain_letters(std::string_view text) {
   constexpr std::array<std::pair<std::string_view, std::string_view>, 11> kSigns{{{"\u00B5", "u"},
@@ -73,7 +69,7 @@ std::string in_plain_letters(std::string_view text) {
 const KnownUnit* find_unit(std::string_view word, bool minds_case) {
   const std::string lower = lower_case(word);
   for (const KnownUnit& unit : kKnownUnits) {
-    if (lists_unit(unit.spellings, lower) || lists_unit(unit.symbols, word)) return &unit;
+    if (is_listed(lower, unit.spellings) || is_listed(word, unit.symbols)) return &unit;
     if (!minds_case && lower == unit.name && lower != "mhz") return &unit;
   }
   return nullptr;
@@ -124,8 +120,8 @@ std::optional<Dimension> parse_product(std::string_view written, bool minds_case
     } else {
       const std::optional<int> written_power = take_power(text);
       const KnownUnit* const unit = find_unit(word, minds_case);
-      const bool is_miscased = unit == nullptr && !lists_unit(kSiemens, word) &&
-                               lists_unit("h us ns mhz", lower_case(word));
+      const bool is_miscased = unit == nullptr && !is_listed(word, kSiemens) &&
+                               is_listed(lower_case(word), "h us ns mhz");
       if (is_miscased) return std::nullopt;
       const Dimension factor = unit != nullptr ? unit->dimension : Dimension{.has_label = true};
       if (!written_power && factor.scale != 1) return std::nullopt;
@@ -160,7 +156,7 @@ std::string_view unit_named(std::string_view word) {
   if (trim(word).size() > kLongest) return {};
   const std::string plain = in_plain_letters(word);
   const KnownUnit* const unit = find_unit(plain, false);
-  return unit == nullptr || lists_unit(kAlsoWords, lower_case(plain)) ? "" : unit->name;
+  return unit == nullptr || is_listed(lower_case(plain), kAlsoWords) ? "" : unit->name;
 }
 
 std::optional<double> milliseconds_in(std::string_view unit) { return scale_if_of(unit, 1, 0); }

@@ -39,7 +39,9 @@ DataSet read_named_data(Inputs& inputs, const Experiment& experiment, const std:
                         const RowChoice& choice) {
   if (!experiment.files.contains(name)) {
     if (const auto text = built_in_table(name)) {
-      return parse_data_set(std::string(*text), name, choice);
+      DataSet data = parse_data_set(std::string(*text), name, choice);
+      if (choice.where.empty()) data.notes.clear();
+      return data;
     }
     if (name.find_first_of("./") == std::string::npos && !file_exists(inputs.path(name))) {
       std::vector<std::string> names;

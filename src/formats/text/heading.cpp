@@ -1,6 +1,6 @@
 #include "formats/text/heading.hpp"
 
-#include <vector>
+#include <algorithm>
 
 #include "core/text.hpp"
 
@@ -12,20 +12,24 @@ constexpr std::string_view kBreaks = " \t_-./,:";
 bool is_upper(char letter) { return letter >= 'A' && letter <= 'Z'; }
 bool is_lower(char letter) { return letter >= 'a' && letter <= 'z'; }
 
-/// Words end at punctuation, and where camel case starts a new one.
-std::vector<std::string_view> words_of_title(std::string_view text) {
+}  // namespace
+
+std::vector<std::string_view> words_of_heading(std::string_view text) {
   std::vector<std::string_view> pieces;
-  std::size_t start = 0;
-  for (std::size_t i = 0; i <= text.size(); ++i) {
-    const bool is_break = i == text.size() || kBreaks.find(text[i]) != std::string_view::npos;
-    if (!is_break && !(i > 0 && is_upper(text[i]) && is_lower(text[i - 1]))) continue;
-    if (i > start) pieces.push_back(text.substr(start, i - start));
-    start = is_break ? i + 1 : i;
+  for (std::size_t start = 0; start < text.size();) {
+    const std::size_t end = std::min(text.find_first_of(kBreaks, start), text.size());
+    const std::string_view word = text.substr(start, end - start);
+    // "pA" and "kHz" are not camel case.
+    const bool is_symbol = word.size() == 2 || word == "kHz";
+    for (std::size_t i = start + 1; i <= end; ++i) {
+      if (i < end && (is_symbol || !is_upper(text[i]) || !is_lower(text[i - 1]))) continue;
+      pieces.push_back(text.substr(start, i - start));
+      start = i;
+    }
+    start = end + 1;
   }
   return pieces;
 }
-
-}  // namespace
 
 bool Heading::is_index() const {
   return text.empty() || name.starts_with("unnamed") || name == "index" || name == "row";
@@ -44,7 +48,7 @@ Heading parse_heading(std::string_view text) {
     heading.unit = unit_named(inside).empty() ? lower_case(inside) : unit_named(inside);
     text = trim(text.substr(0, bracket));
   }
-  std::vector<std::string_view> pieces = words_of_title(text);
+  std::vector<std::string_view> pieces = words_of_heading(text);
   if (heading.unit.empty() && !pieces.empty() && !unit_named(pieces.back()).empty()) {
     heading.unit = unit_named(pieces.back());
     pieces.pop_back();

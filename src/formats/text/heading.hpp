@@ -2,6 +2,7 @@
 
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "core/units.hpp"
 
@@ -25,5 +26,8 @@ struct Heading {
 };
 
 Heading parse_heading(std::string_view text);
+
+/// Words end at punctuation, and where camel case starts a new one.
+std::vector<std::string_view> words_of_heading(std::string_view text);
 
 }  // namespace hebbline

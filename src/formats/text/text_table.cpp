@@ -74,6 +74,7 @@ TextTable::TextTable(SheetText sheet, std::string name, Knows knows)
 void TextTable::set_separator(char separator) {
   separator_ = is_sheet_ ? '\t' : separator;
   header_.clear();
+  row_of_units_.clear();
   titles_ = first_byte_ = 0;
   first_line_ = 1;
   find_header();
@@ -289,6 +290,7 @@ void TextTable::take_row_of_units() {
   }
   if (!has_unit) return;
   header_ = std::move(with_units);
+  row_of_units_.assign(row.cells_.begin(), row.cells_.end());
   start_after(row);
 }
 
@@ -326,26 +328,32 @@ double TextTable::number(const Row& row, std::size_t column) const {
   if (value && std::isfinite(*value)) return *value;
   const bool is_named = column < header_.size() && !header_[column].text.empty();
   const std::string place = is_named ? quote(header_[column].text) : std::to_string(column + 1);
+  refuse_number(row.line(), cell, row.size() > 1 || cell.empty() ? place : "");
+}
+
+void TextTable::refuse_number(std::size_t line, std::string_view cell,
+                              const std::string& column) const {
   if (cell.empty()) {
-    fail("{}: column {} is empty. Fill it in or remove the line.", where(row), place);
+    fail("{}: column {} is empty. Fill it in or remove the line.", where(line), column);
   }
-  if (!value && parse_spelt_number(cell)) {
+  if (!parse(cell) && parse_spelt_number(cell)) {
     fail(
         "{}: the mark in {} may set apart decimals or thousands. Save the file with decimal "
         "points and without thousands separators.",
-        where(row), quote(cell));
+        where(line), quote(cell));
   }
+  const std::string place = column.empty() ? "" : " in column " + column;
   if (is_sheet_ && (cell.starts_with('=') || cell.starts_with("of:="))) {
-    fail("{}: the formula in column {} has no stored result. Open the workbook and save it again.",
-         where(row), place);
+    fail("{}: the formula{} has no stored result. Open the workbook and save it again.",
+         where(line), place);
   }
-  fail("{}: {}{} is not a {}number. Correct it, or {}.", where(row), quote(cell),
-       row.size() > 1 ? " in column " + place : "", value ? "finite " : "",
+  fail("{}: {}{} is not a {}number. Correct it, or {}.", where(line), quote(cell), place,
+       parse(cell) ? "finite " : "",
        is_sheet_ ? "delete the row" : "start the line with # to leave it out");
 }
 
-std::string TextTable::where(const Row& row) const {
-  return fmt::format("{}, {} {}", quote(name_), is_sheet_ ? "row" : "line", row.line());
+std::string TextTable::where(std::size_t line) const {
+  return fmt::format("{}, {} {}", quote(name_), is_sheet_ ? "row" : "line", line);
 }
 
 }  // namespace hebbline

@@ -63,6 +63,8 @@ class TextTable {
   [[nodiscard]] const std::string& name() const { return name_; }
   /// Empty if the table has none.
   [[nodiscard]] const std::vector<Heading>& header() const { return header_; }
+  /// The cells of a row of units under the header, if there is one. The header has their units.
+  [[nodiscard]] const std::vector<std::string>& row_of_units() const { return row_of_units_; }
   /// The first column with this Heading::name.
   [[nodiscard]] std::optional<std::size_t> find(std::string_view name) const;
   /// Everything above the first row of data: comments, titles and the header.
@@ -83,7 +85,11 @@ class TextTable {
   /// A finite number, or an InputError that names the file, the line and the word.
   [[nodiscard]] double number(const Row& row, std::size_t column) const;
   /// The start of a message about a row: "'a.csv', line 7", or "'a.xlsx:Cells', row 7".
-  [[nodiscard]] std::string where(const Row& row) const;
+  [[nodiscard]] std::string where(const Row& row) const { return where(row.line()); }
+  [[nodiscard]] std::string where(std::size_t line) const;
+  /// Throws what `number` does. `column` is its name in the message, if it needs one.
+  [[noreturn]] void refuse_number(std::size_t line, std::string_view cell,
+                                  const std::string& column) const;
 
  private:
   std::size_t split_cells(std::size_t at, Row& row) const;
@@ -105,6 +111,7 @@ class TextTable {
   /// 0 if the table does not show which it uses.
   char decimal_mark_ = 0;
   std::vector<Heading> header_;
+  std::vector<std::string> row_of_units_;
   std::size_t titles_ = 0;
   std::size_t first_byte_ = 0;
   std::size_t first_line_ = 1;

@@ -43,14 +43,15 @@ struct DataSet {
 
 /// Which rows of a table are wanted.
 struct RowChoice {
-  /// Each as "COLUMN=VALUE".
+  /// As --where takes them: "COLUMN=VALUE,VALUE" or "COLUMN!=VALUE".
   std::vector<std::string> where = {};
   /// Otherwise rows without an outcome are kept, and the table needs no column for it.
   bool needs_outcomes = true;
 };
 
 /// Reads a table of motifs (pre_ms, post_ms, repeats, repeat_hz) or of pairings (lag_ms, rate_hz,
-/// pairs) with their outcomes. Throws InputError if it is damaged or ambiguous.
+/// pairs) with their outcomes, from text or a workbook. Throws InputError if it is damaged or
+/// ambiguous.
 DataSet parse_data_set(std::string bytes, const std::string& name, const RowChoice& choice = {});
 
 /// Plain CSV that parse_data_set reads back exactly, whatever the set was read from.
