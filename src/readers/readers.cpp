@@ -4,6 +4,7 @@
 #include "readers/epochs.hpp"
 #include "readers/rules/rule_file.hpp"
 #include "readers/swc.hpp"
+#include "readers/voltage.hpp"
 #include "system/file.hpp"
 
 namespace hebbline {
@@ -18,7 +19,7 @@ std::string read_whole_file(const std::string& path) {
 
 const Readers* file_readers() {
   static constexpr Readers kReaders{file_exists, read_whole_file, read_spikes, read_rule,
-                                    read_swc,    read_file,       read_epochs};
+                                    read_swc,    read_file,       read_epochs, read_voltage};
   return &kReaders;
 }
 

@@ -39,6 +39,7 @@ SPELLINGS = {
     "10,20,60,1.25,.05\n-12.5,1,50,.5,.125",
     "from R": "Lag..ms.,Rate..Hz.,Repetitions,fold.change,se\n"
     "10,20,60,1.25,.05\n-12.5,1,50,.5,.125",
+    "full width": CLEAN.replace("lag_ms", "lag\uff08ms\uff09").replace("-12", "\uff0d\uff11\uff12"),
     "from baseline": table(
         "Change from baseline (%),Standard error of the mean", "25,5", "-50,12.5"
     ),

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/text.hpp"
+#include "formats/text/text_dialect.hpp"
 
 namespace hebbline {
 namespace {
@@ -40,6 +41,8 @@ bool Heading::has_time_unit() const { return unit == "samples" || milliseconds_i
 Heading parse_heading(std::string_view text) {
   text = trim(text);
   Heading heading{.text = std::string(text)};
+  const std::string narrow = narrowed(text);
+  text = narrow;
   if (text.ends_with(':')) text.remove_suffix(1);
   const std::size_t bracket = text.find_last_of("([");
   if (bracket != std::string_view::npos && (text.ends_with(')') || text.ends_with(']'))) {

@@ -125,9 +125,25 @@ char detect_separator(std::string_view text) {
   return separator;
 }
 
+std::string narrowed(std::string_view text) {
+  std::string narrow;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    // U+FF01 to U+FF5E mirror ASCII.
+    const std::string_view letter = text.substr(at, 3);
+    const bool is_wide = letter.size() == 3 && letter >= "\uFF01" && letter <= "\uFF5E" &&
+                         letter[0] == '\xEF' && (letter[1] == '\xBC' || letter[1] == '\xBD');
+    narrow += is_wide ? static_cast<char>((letter[2] & 0x3F) + (letter[1] == '\xBC' ? 0x20 : 0x60))
+                      : text[at];
+    at += is_wide ? 2 : 0;
+  }
+  return narrow;
+}
+
 std::optional<SpeltNumber> parse_spelt_number(std::string_view text) {
   std::array<char, 96> plain{};
   if (text.size() > plain.size()) return std::nullopt;
+  if (text.find('\xEF') != kNowhere && narrowed(text) != text)
+    return parse_spelt_number(narrowed(text));
   std::size_t size = 0;
   while (!text.empty()) {
     const auto take = [&](std::string_view written, char meant) {

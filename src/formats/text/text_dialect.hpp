@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <string_view>
 
 // The habits in which text tables differ: comments, separators and the spelling of numbers.
@@ -18,6 +19,9 @@ bool is_comment(std::string_view line);
 
 /// The separator that the first lines of decoded text use: ',', ';', '\t', '|' or one of the above.
 char detect_separator(std::string_view text);
+
+/// With the full-width signs and digits of East Asian keyboards in ASCII.
+std::string narrowed(std::string_view text);
 
 /// A number with a decimal point or comma, and perhaps with its thousands set apart.
 struct SpeltNumber {

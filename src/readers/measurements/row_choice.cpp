@@ -21,7 +21,8 @@ constexpr std::string_view kIn =
 constexpr std::string_view kYes = "y yes true t 1 x * \u2713 \u2714 \u221A ja wahr oui vrai si";
 constexpr std::string_view kNo = "n no false f 0 nein falsch non faux";
 
-bool starts_like_number(std::string_view cell) {
+bool starts_like_number(std::string_view written) {
+  const std::string cell = narrowed(written);
   const std::size_t digit = cell.find_first_of("0123456789");
   return digit != kNowhere &&
          (digit == 0 || cell.substr(0, digit).find_first_not_of("+-.[ \u2212") == kNowhere);
@@ -225,8 +226,8 @@ void leave_out_remarks(Records& records, const Columns& columns) {
     const bool has_protocol = starts_like_number(record[*columns.repeats]);
     return is_labelled(records, columns, record,
                        !has_protocol ? "mean median sem sd n total"
-                       : has_mean    ? "mean median sem sd"
-                                     : "");
+                       : has_mean    ? "mean median sem sd total"
+                                     : "total");
   };
   if (std::all_of(records.rows.begin(), records.rows.end(), sums_up)) return;
   const std::optional<Record> summary = records.leave_out("a summary of other rows", sums_up);

@@ -4,6 +4,7 @@
 #include <array>
 
 #include "core/text.hpp"
+#include "formats/text/text_dialect.hpp"
 
 // A heading has a role only if every one of its words suits the role. So "EPSP change (%)" is an
 // outcome, and "Rs change (%)" is not.
@@ -43,6 +44,7 @@ constexpr std::array kSynonyms{
     Synonyms{"number", "no,nr,num"},
     Synonyms{"n", "sample size"},
     Synonyms{"hz", "1 s,s 1,per s"},
+    Synonyms{"mv", "m v"},
     Synonyms{"mv/ms", "mv ms,v s"},
     Synonyms{"rate", "freq"},
     Synonyms{"repeats", "repetitions,reps"},
@@ -228,7 +230,7 @@ Title title_of_text(const std::string& text) {
 
 Words::Words(std::string_view text) {
   constexpr std::size_t kLongest = 300;
-  std::string plain(text.substr(0, kLongest));
+  std::string plain = narrowed(text.substr(0, kLongest));
   for (const auto& [word, signs] : kSigns) {
     for (std::string_view rest = signs; !rest.empty();) {
       const std::string_view sign = rest.substr(0, rest.find(','));
