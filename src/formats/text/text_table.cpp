@@ -237,9 +237,8 @@ void TextTable::find_header() {
     const std::size_t known = count_known(candidate);
     const bool is_slip = row.size() == 1 && is_slip_in_number(row[0]);
     const bool is_better = known > most_known && (known > 1 || !has_number);
-    const bool is_as_good = known == most_known && is_above_numbers && !has_number && !is_slip &&
-                            (header_.empty() || !is_row_of_units(candidate));
-    if (is_better || is_as_good) {
+    const bool is_as_good = known == most_known && is_above_numbers && !has_number && !is_slip;
+    if ((is_better || is_as_good) && (header_.empty() || !is_row_of_units(candidate))) {
       header_ = std::move(candidate);
       most_known = known;
       titles_ = above;
