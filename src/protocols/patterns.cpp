@@ -11,9 +11,12 @@ Protocol motif_protocol() {
            .parameters = {times("pre_ms", "0", "presynaptic spikes of one copy"),
                           times("post_ms", "10", "postsynaptic spikes of one copy"),
                           whole("repeats", 60, kRepeats, "copies"),
-                          {"repeat_hz", 1, "Hz", kFrequency, "copies per second"}}},
+                          {"repeat_hz", 1, "Hz", kFrequency, "copies per second"},
+                          {"shift_ms", 0, "ms", kOffset, "added to every postsynaptic time"}}},
           [](const Values& values) -> Stimulus {
-            return make_motif(values.times("pre_ms"), values.times("post_ms"), values["repeats"],
+            std::vector<double> post_ms = values.times("post_ms");
+            for (double& time_ms : post_ms) time_ms += values["shift_ms"];
+            return make_motif(values.times("pre_ms"), std::move(post_ms), values["repeats"],
                               values["repeat_hz"]);
           }};
 }

@@ -53,38 +53,55 @@ class CsvFields {
   std::string last_;
 };
 
+/// The last comma becomes the end of the line.
+std::string_view ended(std::string& line) {
+  line.back() = '\n';
+  // Readers skip a blank line, which would lose the row.
+  return line.size() == 1 ? std::string_view("\"\"\n") : line;
+}
+
+void write_header(const Table& table, const auto& write) {
+  std::string line;
+  for (const Column& column : table.columns) (line += csv_field(column.name)) += ',';
+  if (!line.empty()) write(ended(line));
+}
+
+void write_rows(const Table& table, const auto& write) {
+  std::vector<CsvFields> columns(table.columns.begin(), table.columns.end());
+  std::string line;
+  for (std::size_t row = 0, count = table.rows(); row < count; ++row, line.clear()) {
+    for (CsvFields& fields : columns) (line += fields.next(row)) += ',';
+    write(ended(line));
+  }
+}
+
 class CsvWriter final : public ResultWriter {
  public:
   explicit CsvWriter(const std::string& path) : file_(path) {}
 
   void begin(const Experiment& /*experiment*/, const Table& columns) override {
-    for (const Column& column : columns.columns) (line_ += csv_field(column.name)) += ',';
-    if (!line_.empty()) write_line();
+    write_header(columns, [&](std::string_view line) { file_.write(line); });
   }
 
   void add_rows(const Table& rows) override {
-    std::vector<CsvFields> columns(rows.columns.begin(), rows.columns.end());
-    for (std::size_t row = 0, count = rows.rows(); row < count; ++row) {
-      for (CsvFields& fields : columns) (line_ += fields.next(row)) += ',';
-      write_line();
-    }
+    write_rows(rows, [&](std::string_view line) { file_.write(line); });
   }
 
   void finish() override { file_.commit(); }
 
  private:
-  void write_line() {
-    line_.back() = '\n';
-    // Readers skip a blank line, which would lose the row.
-    file_.write(line_.size() == 1 ? std::string_view("\"\"\n") : line_);
-    line_.clear();
-  }
-
   OutputFile file_;
-  std::string line_;
 };
 
 }  // namespace
+
+std::string csv_text(const Table& table) {
+  std::string text;
+  const auto append = [&](std::string_view line) { text += line; };
+  write_header(table, append);
+  write_rows(table, append);
+  return text;
+}
 
 std::unique_ptr<ResultWriter> open_csv_writer(const std::string& path) {
   return std::make_unique<CsvWriter>(path);

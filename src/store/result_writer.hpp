@@ -30,6 +30,9 @@ std::unique_ptr<ResultWriter> open_csv_writer(const std::string& path);
 std::unique_ptr<ResultWriter> open_json_writer(const std::string& path);
 std::unique_ptr<ResultWriter> open_hdf5_writer(const std::string& path);
 
+/// The bytes of the table's .csv file.
+std::string csv_text(const Table& table);
+
 /// "number", "count" or "text".
 std::string_view kind_name(const Column& column);
 
