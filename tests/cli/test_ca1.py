@@ -248,3 +248,32 @@ def test_a_stored_result_carries_its_morphology(hebbline):
     hebbline.text(*run, "-o", "result.json")
     cell.unlink()
     assert hebbline.text("run", "result.json") == expected
+
+
+DELAYED = """
+equations = "dx/dt = -x/20\\ndy/dt = -y/30"
+on_pre = "x += 1; w -= 0.005*y"
+on_post = "w += 0.01*x*(v_post < 500); y += 1"
+dw = "w"
+post_delay_ms = "delay"
+tail_ms = 50
+start = { x = 0, y = 0, w = 0, v_post = -65 }
+parameters = { delay = 10 }
+"""
+
+
+def test_a_rule_hears_of_the_cells_spikes_after_its_own_delay(hebbline):
+    """The voltage plays no part here, so the cell must change nothing, ties and all."""
+    (hebbline.folder / "delayed.toml").write_text(DELAYED)
+    run = ["--rule", "delayed.toml", "--protocol", "pairing", "--set", "rate_hz=40"]
+    assert column(hebbline, "dw", *run, pairs=1) == pytest.approx([0.01 / math.e], abs=1e-7)
+    for sweep in ["delay=0,10,60", "lag_ms=-10,0,7", "pairs=1,30", "dendritic_delay_ms=0,2"]:
+        run += ["--sweep", sweep]
+    assert column(hebbline, "dw", *run) == pytest.approx(
+        hebbline.column("dw", "run", *run), abs=2e-5
+    )
+
+
+def test_the_cells_spike_replaces_the_rules_own_with_its_delay(hebbline):
+    delayed = column(hebbline, "dw", "--rule", "shouval:shouval2002", pairs=3)
+    assert delayed == column(hebbline, "dw", "--rule", "shouval", pairs=3)

@@ -43,12 +43,6 @@ std::vector<double> neuron_of(const Values& cell) {
   return numbers;
 }
 
-/// The parameter that is the height of a rule's own back-propagating spike.
-std::optional<std::size_t> spike_height_of(const Rule& rule) {
-  const auto index = rule.find("bpap_amplitude");
-  return index ? index : rule.find("a_bap");
-}
-
 Morphology load_morphology(const CellInputs& inputs) {
   if (inputs.morphology_name.empty()) return stand_in_tree();
   const Swc swc = inputs.morphology();
@@ -103,9 +97,9 @@ class Pyramidal final : public Model {
           "that the morphology is in micrometres.",
           cell["max_len"], morphology_.name, count, limits::kCompartments);
     }
-    if (rule_.reads_voltage && cell.is("coupling", "amplitude") && !spike_height_of(rule_)) {
+    if (rule_.reads_voltage && cell.is("coupling", "amplitude") && rule_.own_spike.height.empty()) {
       fail(
-          "coupling=amplitude sets the parameter bpap_amplitude, which {} lacks. Use "
+          "coupling=amplitude scales a rule's own back-propagating spike, and {} has none. Use "
           "coupling=waveform.",
           rule_.name);
     }
@@ -255,8 +249,8 @@ class Pyramidal final : public Model {
 
   /// The point with the rule's own spike as high as the cell's, if it has one.
   [[nodiscard]] Point with_height(Point point, double height_mv) const {
-    const std::optional<std::size_t> height = spike_height_of(rule_);
-    if (rule_.reads_voltage && height) point.rule.values.set(*height, {height_mv});
+    const std::string_view height = rule_.own_spike.height;
+    if (!height.empty()) point.rule.values.set(rule_.index_of(height), {height_mv});
     return point;
   }
 

@@ -155,8 +155,17 @@ class Recorder {
   Mode mode_ = Mode::live;
 };
 
+/// How long after the cell's spike reaches the synapse the rule wants to hear of it. The delay of
+/// the rule's own back-propagating spike is no part of that, since the cell's takes its place.
+double hearing_delay_ms(const RuleSetup& rule) {
+  const std::string_view own = rule.rule->own_spike.delay;
+  const double without_rule_ms =
+      rule.values["dendritic_delay_ms"] + (own.empty() ? 0 : rule.values[own]);
+  return rule.timing.post_delay_ms - without_rule_ms;
+}
+
 /// A rule's timing on a clock that runs `lead_ms` ahead, so that each postsynaptic event is the
-/// onset of a pulse. The delay of the rule's own spike goes with that spike, and tails come later.
+/// onset of a pulse. The rule's own delay and its tail come later.
 RuleSetup with_pulse_onsets(RuleSetup rule, double lead_ms) {
   rule.timing.pre_delay_ms += lead_ms;
   rule.axonal_delay_ms += lead_ms;
@@ -171,6 +180,7 @@ class Run {
   Run(const Neuron& neuron, std::span<const Synapse> synapses, const Poll& poll)
       : neuron_(neuron),
         poll_(poll),
+        due_after_ms_(neuron.pulse.lead_ms + hearing_delay_ms(synapses.front().trial.point->rule)),
         rule_(with_pulse_onsets(synapses.front().trial.point->rule, neuron.pulse.lead_ms)),
         job_{&rule_, &*synapses.front().trial.point->stimulus, synapses.front().trial.key},
         cell_{Cable(neuron)},
@@ -210,7 +220,7 @@ class Run {
  private:
   struct CellState {
     Cable cable;
-    /// Until the nominal time of each spike whose pulse has begun.
+    /// Until the rule hears of each spike whose pulse has begun.
     std::vector<double> spikes_due_ms = {};
 
     [[nodiscard]] bool matches(const CellState& other) const {
@@ -256,11 +266,13 @@ class Run {
     const Pause pause = timeline.fill(rows_, 0);
     for (std::size_t row = 0; row < rows_.rows[0]; ++row) {
       for (double left_ms = rows_.gap_ms[row][0]; left_ms > kSameTimeMs;) left_ms -= step(left_ms);
+      if (rule_.timing.post_first) fire_due_spikes();
       if ((rows_.pre[row] & 1U) != 0) fire(Side::pre);
-      if ((rows_.post[row] & 1U) == 0) continue;
-      cell_.cable.inject(neuron_.pulse.na, neuron_.pulse.ms);
-      cell_.spikes_due_ms.push_back(neuron_.pulse.lead_ms);
-      fire_due_spikes(0);
+      if ((rows_.post[row] & 1U) != 0) {
+        cell_.cable.inject(neuron_.pulse.na, neuron_.pulse.ms);
+        cell_.spikes_due_ms.push_back(due_after_ms_);
+      }
+      fire_due_spikes();
     }
     poll_();
     return pause;
@@ -272,10 +284,12 @@ class Run {
     double left_ms = 0;
     for (const auto& block : blocks_) left_ms = std::max(left_ms, block->begin_tails(due_ms));
     while (left_ms > 0) left_ms -= step(kLarge * kLarge);
+    fire_due_spikes();
   }
 
   double step(double limit_ms) {
     if (++steps_ % 256 == 0) report_progress();
+    fire_due_spikes();
     if (!cell_.spikes_due_ms.empty()) limit_ms = std::min(limit_ms, cell_.spikes_due_ms.front());
     const Reading reading = recorder_.step(cell_.cable, limit_ms);
     const double ms = reading.ms;
@@ -287,7 +301,7 @@ class Run {
       take_sample();
     }
     pass(left_ms, reading, 1);
-    fire_due_spikes(ms);
+    for (double& due_ms : cell_.spikes_due_ms) due_ms -= ms;
     return ms;
   }
 
@@ -306,8 +320,7 @@ class Run {
     now_ms_ += ms;
   }
 
-  void fire_due_spikes(double passed_ms) {
-    for (double& due_ms : cell_.spikes_due_ms) due_ms -= passed_ms;
+  void fire_due_spikes() {
     auto count = std::erase_if(cell_.spikes_due_ms, [](double ms) { return ms <= kSameTimeMs; });
     for (; count > 0; --count) fire(Side::post);
   }
@@ -327,6 +340,8 @@ class Run {
   Events rows_{};
   const Neuron& neuron_;
   const Poll& poll_;
+  /// From the onset of a pulse until the rule hears of its spike.
+  double due_after_ms_;
   RuleSetup rule_;
   Job job_;
   CellState cell_;
@@ -351,6 +366,7 @@ std::vector<double> drive_of(const Trial& trial) {
                             rule.timing.pre_delay_ms,
                             rule.axonal_delay_ms,
                             rule.values["dendritic_delay_ms"],
+                            hearing_delay_ms(rule),
                             rule.values["window"],
                             is_random(stimulus) ? static_cast<double>(trial.key.trial) : -1};
   // An experiment has one seed and one kind of stimulus, and recorded trains cannot be swept.
