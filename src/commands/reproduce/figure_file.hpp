@@ -6,6 +6,7 @@
 
 #include "commands/reproduce/claim.hpp"
 #include "commands/reproduce/panel_plan.hpp"
+#include "commands/reproduce/variant.hpp"
 
 namespace hebbline::reproduce {
 
@@ -16,6 +17,8 @@ struct FigureFile {
 
   /// The figure, from results that hold every run of its panels.
   [[nodiscard]] Figure draw() const;
+  /// How far each curve lies from its published points, given the runs of those curves.
+  [[nodiscard]] std::vector<Comparison> compare() const;
 
   /// As the file was named, such as "papers/lee2009/fig2.toml".
   std::string path;
@@ -23,13 +26,20 @@ struct FigureFile {
   std::string name;
   std::string title;
   std::string caption;
-  std::map<std::string, Experiment> runs;
+  /// Where its published points are: a built-in paper or a table. Empty if it has none.
+  std::string points;
+  /// Under both readings.
+  std::map<std::string, Variant> runs;
   std::vector<PanelPlan> panels;
   std::vector<Claim> claims;
 
+  Digitised digitised;
   Results results;
 
  private:
+  void add_runs(const Node& table, std::span<const Setting> settings);
+  void add_panels(const Node& own, const Node& figure);
+
   Figure layout_;
 };
 

@@ -1,41 +1,33 @@
 #pragma once
 
-#include <optional>
 #include <string>
 #include <vector>
 
-#include "commands/reproduce/selection.hpp"
+#include "commands/reproduce/layer.hpp"
 
 namespace hebbline::reproduce {
 
 /// A panel as a figure file describes it, to be filled from the results of its runs.
 class PanelPlan {
  public:
-  /// `defaults` is the [figure] table, which may hold any key of a panel.
-  PanelPlan(const Node& own, const Node& defaults);
+  /// The table must hold any defaults of the [figure], which are among `keys()`.
+  explicit PanelPlan(Node table);
   static std::vector<std::string> keys();
 
+  [[nodiscard]] std::span<const Layer> layers() const { return layers_; }
   [[nodiscard]] std::vector<std::string> runs() const;
   /// The run whose own figure supplies the panel; empty if it is made from tables.
   [[nodiscard]] std::string drawn_run() const;
-  [[nodiscard]] Panel operator()(const Results& results) const;
+  /// Its title in the overview of the paper; empty if it is not shown there.
+  [[nodiscard]] std::string overview_title() const { return text_of(table_, "overview"); }
+  /// Maps of a figure that have the same name share their colours.
+  [[nodiscard]] std::string scale_name() const { return text_of(table_, "scale"); }
+  [[nodiscard]] Panel operator()(const Results& results, const Digitised& digitised) const;
 
  private:
-  /// Curves from a run, or without a selection the points that the file lists.
-  struct Layer {
-    Node table;
-    Series blank;
-    std::optional<Selection> selection;
-  };
-
-  void add_curves(Panel& panel, const Layer& layer, const Results& results) const;
-  void add_map(Panel& panel, const Layer& layer, const Results& results) const;
   [[nodiscard]] Panel borrowed(const Results& results) const;
 
   Node table_;
-  std::string style_;
-  /// 100 for a panel in per cent.
-  double scale_;
   Panel blank_;
   std::vector<Layer> layers_;
 };

@@ -36,7 +36,9 @@ void add_file(Paper& paper, const std::string& path, const std::string& bytes,
   if (fs::path(path).filename() == kCover) {
     const std::size_t end = std::min(bytes.find('\n'), bytes.size());
     paper.title = trim(bytes.substr(0, end).erase(0, bytes.find_first_not_of('#')));
-    paper.citation = split(trim(std::string_view(bytes).substr(end)), '\n').front();
+    const std::string_view rest = trim(std::string_view(bytes).substr(end));
+    paper.citation = split(rest, '\n').front();
+    paper.reconstruction = unwrapped(rest.substr(paper.citation.size()));
     return;
   }
   const Node table = parse_toml(bytes, path);
@@ -75,7 +77,7 @@ Paper read_paper(const fs::path& folder, const std::set<std::string>& names, Ses
     add_file(paper, path, session.inputs.embed(path), session.experiment.settings);
   }
   for (FigureFile& figure : paper.figures) {
-    for (auto& [name, experiment] : figure.runs) experiment.directory = session.inputs.path(folder);
+    for (auto& [name, run] : figure.runs) run.experiment.directory = session.inputs.path(folder);
   }
   return paper;
 }
@@ -121,6 +123,19 @@ void keep_figure(Paper& paper, const std::string& wanted) {
   }
 }
 
+/// From the paper of that name that is built in, or else from a table beside the figure's file.
+void read_points(FigureFile& figure, Session& session) {
+  if (figure.points.empty()) return;
+  const std::string built_in = fmt::format("{}{}/digitised.csv", kShelf, figure.points);
+  for (const auto& [path, bytes] : embedded_files()) {
+    if (path != built_in) continue;
+    figure.digitised = Digitised::parse(std::string(bytes), built_in);
+    return;
+  }
+  const std::string path = fs::path(figure.path).parent_path() / figure.points;
+  figure.digitised = Digitised::parse(session.inputs.embed(path), path);
+}
+
 }  // namespace
 
 std::vector<const Claim*> Paper::claims() const {
@@ -131,18 +146,6 @@ std::vector<const Claim*> Paper::claims() const {
   std::stable_sort(all.begin(), all.end(),
                    [](const Claim* a, const Claim* b) { return comes_before(a->id, b->id); });
   return all;
-}
-
-std::size_t Paper::count(Verdict verdict) const {
-  const std::vector<const Claim*> all = claims();
-  return std::count_if(all.begin(), all.end(),
-                       [&](const Claim* claim) { return claim->verdict == verdict; });
-}
-
-std::size_t count(std::span<const Paper> papers, Verdict verdict) {
-  std::size_t total = 0;
-  for (const Paper& paper : papers) total += paper.count(verdict);
-  return total;
 }
 
 std::vector<std::string> built_in_papers() {
@@ -175,6 +178,9 @@ std::vector<Paper> choose_papers(Session& session) {
     papers.push_back(built_in_paper(name, session.experiment.settings));
   }
   if (papers.empty()) papers = papers_on_disk(wanted, session);
+  for (Paper& paper : papers) {
+    for (FigureFile& figure : paper.figures) read_points(figure, session);
+  }
   if (!session.options.has("figure")) return papers;
   if (papers.size() > 1) {
     fail("--figure needs one paper. Write, for instance: hebbline reproduce {} --figure 2",

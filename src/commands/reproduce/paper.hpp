@@ -11,20 +11,19 @@ class Session;
 
 namespace hebbline::reproduce {
 
-/// A folder of figure files. Its README.md has the title as its heading, and then the citation.
+/// A folder of figure files. Its README.md has the title as its heading, then the citation, and
+/// then a paragraph on what the reconstruction changes.
 struct Paper {
   std::string name;
   std::string title = {};
   std::string citation = {};
+  std::string reconstruction = {};
   std::vector<FigureFile> figures = {};
   bool is_built_in = false;
 
   /// In the order of their ids: C2 before C10.
   [[nodiscard]] std::vector<const Claim*> claims() const;
-  [[nodiscard]] std::size_t count(Verdict verdict) const;
 };
-
-std::size_t count(std::span<const Paper> papers, Verdict verdict);
 
 std::vector<std::string> built_in_papers();
 Paper built_in_paper(const std::string& name, std::span<const Setting> settings = {});

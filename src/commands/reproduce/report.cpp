@@ -7,7 +7,9 @@
 #include <cctype>
 #include <filesystem>
 
+#include "commands/reproduce/report_style.hpp"
 #include "commands/reproduce/runs.hpp"
+#include "commands/reproduce/scorecard.hpp"
 #include "core/parallel.hpp"
 #include "core/text.hpp"
 #include "engine/session.hpp"
@@ -16,66 +18,19 @@
 namespace hebbline::reproduce {
 namespace {
 
-constexpr std::string_view kStyle = R"(
-* { box-sizing: border-box; print-color-adjust: exact; -webkit-print-color-adjust: exact }
-body { margin: 0 auto; padding: 1.5rem 1rem 4rem; max-width: 62rem; color: #222; background: #fff;
-  font: 16px/1.5 system-ui, sans-serif; overflow-wrap: break-word }
-h1, h2, h3 { line-height: 1.2; break-after: avoid }
-h2 { margin: 3.5rem 0 .3rem; padding-top: 1rem; border-top: 2px solid #222 }
-h3 { margin: 2.8rem 0 .8rem }
-p { margin: .5rem 0; max-width: 48rem }
-a { color: #0b5c94 }
-.quiet, th { color: #595959; font-size: .875rem; font-weight: normal }
-table { width: 100%; border-collapse: collapse; font-size: .9rem }
-th, td { padding: .3rem .6rem .3rem 0; text-align: left; vertical-align: top;
-  border-bottom: 1px solid #e2e2e2; font-variant-numeric: tabular-nums }
-tr, .claim, .picture, .head { break-inside: avoid }
-.tally td + td, .tally th + th { text-align: right; width: 17% }
-.tally tr:last-child { font-weight: 600 }
-.chips { display: flex; flex-wrap: wrap; gap: .25rem; margin: .3rem 0 .2rem }
-.chip { padding: .05rem .45rem; border-radius: .25rem; font-size: .8rem; font-weight: 600;
-  white-space: nowrap; text-decoration: none }
-.v0 { background: #d3eee2; color: #0a5238 }
-.v1 { background: #fdecc2; color: #664400 }
-.v2 { background: #fadbd2; color: #8c2410 }
-.picture { overflow-x: auto }
-.picture img { display: block; max-width: 100%; height: auto }
-pre { margin: .6rem 0; padding: .5rem .7rem; background: #f3f3f3; font-size: .8rem;
-  white-space: pre-wrap; overflow-wrap: anywhere }
-.claim { margin: 1.3rem 0 }
-.claim table { table-layout: fixed }
-.claim th:first-child { width: 34% }
-.claim th:last-child { width: 5.5rem }
-.aside { color: #595959; font-style: italic }
-.aside .chip { background: #eee; color: #444; font-style: normal }
-@media screen and (max-width: 40rem) {
-  .picture img { min-width: 34rem }
-  .claim thead { display: none }
-  .claim tr { display: grid; grid-template-columns: 1fr 1fr; padding: .3rem 0; position: relative;
-    border-bottom: 1px solid #e2e2e2 }
-  .claim td { padding: 0 .5rem 0 0; border: 0 }
-  .claim td:first-child, .claim td:nth-child(4) { grid-column: 1 / 3; padding-right: 5rem }
-  .claim td:last-child { position: absolute; top: .3rem; right: 0; padding: 0 }
-  .claim td:nth-child(2)::before { content: "Published: "; color: #595959 }
-  .claim td:nth-child(3)::before { content: "Ours: "; color: #595959 }
-  .claim td:nth-child(4) { color: #595959; font-size: .8rem }
-}
-@media print {
-  html { font-size: 13px }
-  body { padding: 0; max-width: none; font-size: 1rem }
-  h2.paper { break-before: page; margin-top: 0; border: 0 }
-  .picture { break-after: avoid }
-  .picture img { max-height: 20cm; object-fit: contain; object-position: left }
-}
-)";
+constexpr std::string_view kOpening =
+    "Each claim is scored twice: <b>from the text</b>, with the paper as it is written, and <b>as "
+    "reconstructed</b>, with the values that its authors most likely ran. The criteria are the "
+    "same. A <b>calibration</b> helped to choose a value or a reading, so it is weaker evidence "
+    "than a <b>prediction</b>.";
 
 constexpr std::string_view kLegend =
-    "Every claim was computed for this page. A claim has one or more checks. It is reproduced if "
-    "all are met, not reproduced if all are missed, and otherwise partly reproduced. A published "
-    "number is <em>near</em> within three times its tolerance. A <em>calibration</em> helped to "
-    "settle something that the paper leaves open, so it is weaker evidence than a "
-    "<em>prediction</em>. Checks in italics try another reading of the paper and do not count. "
-    "Our figures follow the papers' captions, and only values in their text are compared.";
+    "Everything was computed for this page. The marks are the verdicts as reconstructed: ✓ "
+    "reproduced, ~ partly, ✗ not; * is a calibration. A claim is reproduced if all its checks are "
+    "met, not reproduced if all are missed, and otherwise partly reproduced. A published number is "
+    "<em>near</em> within three times its tolerance. Checks in italics do not count. Panels show "
+    "the reconstruction unless they say otherwise, and an error is the root mean square distance "
+    "from the published points.";
 
 std::string escaped(std::string_view text) {
   std::string safe;
@@ -99,9 +54,9 @@ std::string shell_word(const std::string& text) {
 }
 
 /// In an <img>, so that the ids inside one picture cannot clash with another's.
-std::string picture_of(const FigureFile& figure) {
+std::string picture_of(const Figure& figure, const std::string& title) {
   std::string address;
-  for (const char letter : figure_svg(figure.draw())) {
+  for (const char letter : figure_svg(figure)) {
     if (letter == '\n' || letter == '\t' || letter == ' ') {
       if (!address.ends_with(' ')) address += ' ';
     } else if (std::string_view("%#\"&<>").find(letter) != std::string_view::npos) {
@@ -111,7 +66,7 @@ std::string picture_of(const FigureFile& figure) {
     }
   }
   return fmt::format(R"(<div class="picture"><img alt="{}" src="data:image/svg+xml,{}"></div>)",
-                     escaped(figure.name + ": " + figure.title), address);
+                     escaped(title), address);
 }
 
 std::string chip(Verdict verdict, std::string_view text) {
@@ -122,54 +77,114 @@ std::string anchor_of(const Paper& paper, const Claim& claim) {
   return escaped(paper.name + "-" + claim.id);
 }
 
-std::string tally_of(std::span<const Paper> papers) {
-  std::string html = "<table class=\"tally\"><tr><th>Paper</th>";
-  for (const Verdict verdict : kVerdicts) html += fmt::format("<th>{}</th>", name_of(verdict));
-  html += "</tr>\n";
-  for (const Paper& paper : papers) {
-    html += fmt::format(R"(<tr><td><a href="#{0}">{0}</a></td>)", escaped(paper.name));
-    for (const Verdict verdict : kVerdicts)
-      html += fmt::format("<td>{}</td>", paper.count(verdict));
-    html += "</tr>\n";
+std::string tally_row(const std::string& name, std::span<const Paper> papers) {
+  std::string html = fmt::format("<tr><td>{}</td>", name);
+  for (const Reading reading : kReadings) {
+    const auto with = [&](Verdict verdict, std::string_view kind = {}) {
+      return count(papers, reading, verdict, kind);
+    };
+    html += fmt::format(
+        R"(<td class="first"><b>{}</b> <span class="quiet">({} + {})</span></td><td>{}</td><td>{}</td>)",
+        with(Verdict::reproduced), with(Verdict::reproduced, "prediction"),
+        with(Verdict::reproduced, "calibration"), with(Verdict::partly),
+        with(Verdict::not_reproduced));
   }
-  html += "<tr><td>All claims</td>";
-  for (const Verdict verdict : kVerdicts)
-    html += fmt::format("<td>{}</td>", count(papers, verdict));
-  return html + "</tr></table>\n";
+  return html + "</tr>\n";
 }
 
-/// The claims at a glance, each a link to its checks.
-std::string index_of(const Paper& paper) {
-  constexpr std::array kSigns{"✓", "~", "✗"};
-  std::string html =
-      fmt::format(R"(<p><b>{}</b> <span class="quiet">{}</span></p><div class="chips">)",
-                  escaped(paper.name), escaped(paper.title));
-  for (const Claim* claim : paper.claims()) {
-    const auto verdict = static_cast<std::size_t>(claim->verdict);
-    html += fmt::format(R"(<a class="chip v{}" href="#{}" title="{}">{} {}</a>)", verdict,
-                        anchor_of(paper, *claim), escaped(claim->statement), escaped(claim->id),
-                        kSigns.at(verdict));
+std::string tally_of(std::span<const Paper> papers) {
+  std::string html = fmt::format(
+      R"(<div class="wide"><table class="tally"><tr><th></th><th colspan="3" class="first">From the text</th>)"
+      R"(<th colspan="3" class="first">As reconstructed</th></tr><tr class="kinds"><td></td>{0}{0}</tr>)",
+      R"(<th class="first">reproduced (predicted + calibrated)</th><th>partly</th><th>not</th>)");
+  for (const Paper& paper : papers) {
+    html += tally_row(fmt::format(R"(<a href="#{0}">{0}</a>)", escaped(paper.name)), {&paper, 1});
   }
-  return html + "</div>\n";
+  return html + tally_row("All claims", papers) + "</table></div>\n";
+}
+
+/// The claim's id and verdict, as a link to its checks.
+std::string mark_of(const Paper& paper, const Claim& claim) {
+  constexpr std::array kSigns{"✓", "~", "✗"};
+  const Score& score = claim[Reading::reconstructed];
+  const auto verdict = static_cast<std::size_t>(score.verdict);
+  return fmt::format(R"(<a class="chip v{}" href="#{}" title="{}">{}{} {}</a>)", verdict,
+                     anchor_of(paper, claim), escaped(claim.statement), escaped(claim.id),
+                     score.kind == "calibration" ? "*" : "", kSigns.at(verdict));
+}
+
+std::string heading_of(const Paper& paper) {
+  return escaped(paper.title.empty() ? paper.name : paper.title);
+}
+
+/// The paper at a glance.
+std::string overview_of(const Paper& paper) {
+  const Figure figure{.panels = overview_panels(paper), .columns = 3};
+  std::string html = fmt::format(
+      R"(<div class="overview head"><h3>{}</h3><p class="quiet">{}</p>{}<div class="chips">)",
+      heading_of(paper), escaped(paper.citation),
+      figure.panels.empty() ? "" : picture_of(figure, paper.name + " at a glance"));
+  for (const Claim* claim : paper.claims()) html += mark_of(paper, *claim);
+  return html + "</div></div>\n";
+}
+
+std::string failures_of(const Paper& paper) {
+  std::string rows;
+  for (const Claim* claim : paper.claims()) {
+    if ((*claim)[Reading::reconstructed].verdict == Verdict::reproduced) continue;
+    rows += fmt::format("<tr><td>{}</td><td>{}</td><td>{}</td></tr>\n", mark_of(paper, *claim),
+                        escaped(claim->statement), escaped(claim->reason));
+  }
+  if (rows.empty()) return {};
+  return R"(<table class="failures"><tr><th></th><th>What does not hold</th><th>Why</th></tr>)" +
+         rows + "</table>\n";
+}
+
+std::string row_of(const Finding& text, const Finding& rebuilt) {
+  const auto ours = [](const Finding& finding) {
+    return chip(finding.verdict, result_of(finding.verdict)) + escaped(finding.ours);
+  };
+  std::string published = escaped(text.published);
+  std::string reconstructed = ours(rebuilt);
+  if (rebuilt.against_text) {
+    published += fmt::format(" in the text, <b>{} in the figure</b>", escaped(rebuilt.published));
+    reconstructed += fmt::format(R"(<br><span class="aside">against the text: {}</span>)",
+                                 result_of(*rebuilt.against_text));
+  }
+  return fmt::format(
+      R"(<tr{}><td>{}</td><td data-is="Published">{}</td><td data-is="Criterion">{}</td>)"
+      R"(<td data-is="From the text">{}</td><td data-is="As reconstructed">{}</td></tr>)",
+      text.counts ? "" : R"( class="aside")", escaped(text.what), published,
+      escaped(text.criterion), ours(text), reconstructed);
 }
 
 std::string section_of(const Paper& paper, const Claim& claim) {
-  std::string html = fmt::format(
-      R"(<div class="claim" id="{}"><p>{} <b>{}</b> {} <span class="quiet">({})</span></p>)"
-      "<table><thead><tr><th>Check</th><th>Published</th><th>Ours</th><th>Criterion</th>"
-      "<th>Result</th></tr></thead>\n",
-      anchor_of(paper, claim), chip(claim.verdict, name_of(claim.verdict)), escaped(claim.id),
-      escaped(claim.statement), claim.kind);
-  for (const Finding& finding : claim.findings) {
-    html += fmt::format("<tr{}><td>{}</td><td>{}</td><td>{}</td><td>{}</td><td>{}</td></tr>\n",
-                        finding.counts ? "" : " class=\"aside\"", escaped(finding.what),
-                        escaped(finding.published), escaped(finding.ours),
-                        escaped(finding.criterion), chip(finding.verdict, finding.result()));
+  const auto& [text, rebuilt] = claim.scores;
+  std::string html =
+      fmt::format(R"(<div class="claim" id="{}"><p><b>{}</b> {}<br>)", anchor_of(paper, claim),
+                  escaped(claim.id), escaped(claim.statement));
+  for (const Reading reading : kReadings) {
+    const Score& score = claim[reading];
+    html += fmt::format(
+        R"({} <span class="quiet">{} ({}{})</span> )", chip(score.verdict, name_of(score.verdict)),
+        name_of(reading), score.kind,
+        score.is_against_figure() ? "; scored against the figure, which contradicts the text" : "");
+  }
+  html +=
+      "</p><table><thead><tr><th>Check</th><th>Published</th><th>Criterion</th>"
+      "<th>Ours, from the text</th><th>Ours, as reconstructed</th></tr></thead>\n";
+  for (std::size_t k = 0; k < text.findings.size(); ++k) {
+    html += row_of(text.findings[k], rebuilt.findings[k]);
   }
   html += "</table>";
-  for (const std::string& remark : {claim.incomplete, claim.note}) {
-    if (!remark.empty()) html += fmt::format("<p class=\"quiet\">{}</p>", escaped(remark));
+  if (rebuilt.verdict != Verdict::reproduced && !claim.reason.empty()) {
+    html += fmt::format("<p><b>Why:</b> {}</p>", escaped(claim.reason));
   }
+  const std::string remarks =
+      fmt::format("{} {} {}", text.incomplete,
+                  rebuilt.incomplete == text.incomplete ? "" : rebuilt.incomplete, claim.note);
+  if (!trim(remarks).empty())
+    html += fmt::format("<p class=\"quiet\">{}</p>", escaped(trim(remarks)));
   return html + "</div>\n";
 }
 
@@ -193,10 +208,12 @@ std::string command_of(const Paper& paper, const FigureFile& figure, const Sessi
 std::string section_of(const Paper& paper, const FigureFile& figure, const Session& session) {
   std::string html = fmt::format(
       "<div class=\"head\"><h3>{}. {}</h3>\n{}</div>\n<p>{} {}</p>\n<pre>{}</pre>"
-      "<p class=\"quiet\">The experiments and criteria are in {}.</p>\n",
-      escaped(figure.name), escaped(figure.title), figure.panels.empty() ? "" : picture_of(figure),
+      "<p class=\"quiet\">The experiments and criteria are in {}.{}</p>\n",
+      escaped(figure.name), escaped(figure.title),
+      figure.panels.empty() ? "" : picture_of(figure.draw(), figure.name + ": " + figure.title),
       escaped(figure.caption), escaped(tree_in_use(figure, session)),
-      escaped(command_of(paper, figure, session)), escaped(figure.path));
+      escaped(command_of(paper, figure, session)), escaped(figure.path),
+      escaped(figure.digitised.source));
   for (const Claim& claim : figure.claims) html += section_of(paper, claim);
   return html;
 }
@@ -208,14 +225,15 @@ std::string make_report(std::span<const Paper> papers, Session& session) {
       "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"
       "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
       "<title>Hebbline: what reproduces</title><style>{}</style></head><body>\n"
-      "<h1>What reproduces</h1><p class=\"quiet\">Hebbline {}, seed {}</p>\n{}",
-      kStyle, version(), session.experiment.seed, tally_of(papers));
-  for (const Paper& paper : papers) html += index_of(paper);
+      "<h1>What reproduces</h1><p class=\"quiet\">Hebbline {}, seed {}</p><p>{}</p>\n{}",
+      kReportStyle, version(), session.experiment.seed, kOpening, tally_of(papers));
+  for (const Paper& paper : papers) html += overview_of(paper);
   html += fmt::format("<p class=\"quiet\">{}</p>\n", kLegend);
   for (const Paper& paper : papers) {
-    html += fmt::format(
-        "<h2 class=\"paper\" id=\"{}\">{}</h2><p class=\"quiet\">{}</p>\n", escaped(paper.name),
-        escaped(paper.title.empty() ? paper.name : paper.title), escaped(paper.citation));
+    html +=
+        fmt::format("<h2 class=\"paper\" id=\"{}\">{}</h2><p class=\"quiet\">{}</p><p>{}</p>\n{}",
+                    escaped(paper.name), heading_of(paper), escaped(paper.citation),
+                    escaped(paper.reconstruction), failures_of(paper));
     std::vector<std::string> sections(paper.figures.size());
     parallel_for(sections.size(), [&](std::size_t index) {
       session.progress.advance(0);

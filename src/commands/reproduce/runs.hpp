@@ -7,9 +7,16 @@
 
 namespace hebbline::reproduce {
 
-/// Fills each figure's results with the runs that its claims need, and its panels too if the
-/// session draws. An experiment that several figures share is run once.
-void run_figures(std::span<Paper> papers, Session& session);
+/// What the figures' runs are wanted for.
+struct Needs {
+  bool claims, panels;
+  /// With published points.
+  bool comparisons;
+};
+
+/// Fills each figure's results, and scores its claims if they are needed. An experiment that
+/// several figures or both readings share is run once.
+void run_figures(std::span<Paper> papers, const Needs& needs, Session& session);
 
 /// The table of one of a figure's runs.
 Table run_one(FigureFile& figure, const std::string& name, Session& session);

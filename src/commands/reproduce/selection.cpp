@@ -5,7 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "commands/reproduce/reading.hpp"
 #include "core/text.hpp"
+#include "plot/labels.hpp"
 
 namespace hebbline::reproduce {
 namespace {
@@ -98,6 +100,35 @@ bool switch_of(const Node& table, std::string_view key, bool fallback) {
   return member->value == "true";
 }
 
+double number_of(const Node& table, std::string_view key, double fallback) {
+  const Node* const member = table.find(key);
+  return member != nullptr ? member->number() : fallback;
+}
+
+std::span<const Node> items_of(const Node& table, std::string_view key) {
+  const Node* const member = table.find(key);
+  return member != nullptr ? member->items() : std::span<const Node>();
+}
+
+std::array<double, 2> pair_of(const Node& list) {
+  if (list.items().size() != 2) list.refuse(fmt::format("{} needs two numbers here.", list.key));
+  return {list.children[0].number(), list.children[1].number()};
+}
+
+std::vector<std::string> Samples::labels_of(std::span<const Sample> some) const {
+  std::vector<std::string> labels(some.size());
+  for (const Column* key : keys) {
+    const auto differs = [&](const Sample& one) {
+      return key->cell(one.row) != key->cell(some[0].row);
+    };
+    if (std::none_of(some.begin(), some.end(), differs)) continue;
+    for (std::size_t k = 0; k < some.size(); ++k) {
+      labels[k] += (labels[k].empty() ? "" : ", ") + value_label(*key, some[k].row);
+    }
+  }
+  return labels;
+}
+
 std::vector<std::vector<Sample>> Samples::take_curves(const Column& axis) {
   // A result, such as calcium, runs along the time or else along the last sweep.
   const Column* const time = table->find("time_ms");
@@ -126,12 +157,12 @@ std::vector<std::vector<Sample>> Samples::take_curves(const Column& axis) {
 }
 
 std::vector<std::string> Selection::keys() {
-  return {"run", "column", "where", "minus", "measure", "level", "per"};
+  return {"run", "reading", "column", "where", "except", "minus", "measure", "level", "per"};
 }
 
 Selection::Selection(Node table)
     : table_(std::move(table)),
-      run_(text_of(table_, "run", kMainRun)),
+      run_(run_name(text_of(table_, "run", kMainRun), reading_of(table_))),
       minus_(comparison(table_, "minus", {"minus", "measure", "per"})),
       per_(comparison(table_, "per", {"per"})) {
   if (const Node* const level = table_.find("level")) level_ = level->number();
@@ -171,23 +202,29 @@ Samples Selection::chosen_rows(const Table& table) const {
   for (std::size_t row = 0; row < table.rows(); ++row) {
     samples.all.push_back({row, values.numbers[row], errors != nullptr ? errors->numbers[row] : 0});
   }
-  const Node* const where = table_.find("where");
-  for (const Node& condition : where != nullptr ? where->flattened() : std::vector<Node>()) {
-    const Column& column = column_of(table, condition.key, condition);
-    std::vector<Wanted> wanted;
-    for (const Node& item : condition.items()) wanted.emplace_back(item, column);
-    std::erase_if(samples.all, [&](const Sample& sample) {
-      return std::none_of(wanted.begin(), wanted.end(),
-                          [&](const Wanted& one) { return one.is_in(sample.row); });
-    });
-    // That no result meets a condition is a finding, but a key that was not run is a mistake.
-    if (samples.all.empty() && !column.is_key) break;
-    if (samples.all.empty()) {
-      condition.refuse(fmt::format("no row of the run {} has this {}. Add it to the run's sweep.",
-                                   quote(run_), column.name));
+  for (const std::string_view key : {"where", "except"}) {
+    const Node* const conditions = table_.find(key);
+    for (const Node& condition :
+         conditions != nullptr ? conditions->flattened() : std::vector<Node>()) {
+      if (!samples.all.empty()) keep_rows(samples, condition, key == "where");
     }
   }
   return samples;
+}
+
+void Selection::keep_rows(Samples& samples, const Node& condition, bool matching) const {
+  const Column& column = column_of(*samples.table, condition.key, condition);
+  std::vector<Wanted> wanted;
+  for (const Node& item : condition.items()) wanted.emplace_back(item, column);
+  const auto left_out = std::erase_if(samples.all, [&](const Sample& sample) {
+    return matching != std::any_of(wanted.begin(), wanted.end(),
+                                   [&](const Wanted& one) { return one.is_in(sample.row); });
+  });
+  // That no result meets a condition is a finding, but a key that was not run is a mistake.
+  if (column.is_key && (matching ? samples.all.empty() : left_out == 0)) {
+    condition.refuse(fmt::format("no row of the run {} has this {}. Add it to the run's sweep.",
+                                 quote(run_), column.name));
+  }
 }
 
 void Selection::reduce(Samples& samples, const Step& step) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <map>
 #include <memory>
 #include <string>
@@ -33,6 +34,8 @@ struct Samples {
   /// Removes the key that `axis` stands for, and groups the samples by the others. Each group is
   /// in the order of `axis`.
   std::vector<std::vector<Sample>> take_curves(const Column& axis);
+  /// For each of these, the values of the keys in which they differ.
+  [[nodiscard]] std::vector<std::string> labels_of(std::span<const Sample> some) const;
 };
 
 /// Numbers from a run's table: one column of some rows, perhaps reduced by measures.
@@ -56,6 +59,7 @@ class Selection {
   };
 
   [[nodiscard]] Samples chosen_rows(const Table& table) const;
+  void keep_rows(Samples& samples, const Node& condition, bool matching) const;
   void reduce(Samples& samples, const Step& step) const;
   void combine(Samples& samples, const Samples& other, double (*operation)(double, double)) const;
 
@@ -75,5 +79,10 @@ Node inherit(Node own, const Node& defaults, std::span<const std::string> keys);
 std::string text_of(const Node& table, std::string_view key, std::string_view fallback = {});
 /// Likewise for a member that is true or false.
 bool switch_of(const Node& table, std::string_view key, bool fallback = false);
+double number_of(const Node& table, std::string_view key, double fallback);
+/// The items of a member; none without it.
+std::span<const Node> items_of(const Node& table, std::string_view key);
+/// Refuses anything but a list of two numbers.
+std::array<double, 2> pair_of(const Node& list);
 
 }  // namespace hebbline::reproduce
