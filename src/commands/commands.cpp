@@ -12,6 +12,7 @@ namespace hebbline {
 // Each is defined in the file of its name.
 Command run_command();
 Command pairs_command();
+Command connections_command();
 Command inspect_command();
 Command susceptibility_command();
 Command fit_command();
@@ -21,8 +22,9 @@ Command reproduce_command();
 
 std::span<const Command> commands() {
   static const std::vector<Command> all{
-      run_command(), pairs_command(),   inspect_command(), susceptibility_command(),
-      fit_command(), compare_command(), design_command(),  reproduce_command(),
+      run_command(),     pairs_command(),          connections_command(),
+      inspect_command(), susceptibility_command(), fit_command(),
+      compare_command(), design_command(),         reproduce_command(),
   };
   return all;
 }

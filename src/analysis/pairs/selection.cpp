@@ -228,6 +228,20 @@ std::vector<Option> with_selection_options(const std::vector<Option>& more) {
   return with_reading_options(std::move(options));
 }
 
+std::string regions_of(UnitPair pair) {
+  if (pair.pre->region.empty() && pair.post->region.empty()) return {};
+  const auto shown = [](const Unit* unit) {
+    return unit->region.empty() ? "no region" : quote(unit->region);
+  };
+  if (pair.pre->region == pair.post->region) return "within " + shown(pair.pre);
+  return fmt::format("{} onto {}", shown(pair.pre), shown(pair.post));
+}
+
+std::string silent_note(std::size_t silent, std::size_t units) {
+  return fmt::format("Units that are silent in the time analysed ({} of {}) are left out.", silent,
+                     units);
+}
+
 Selection::Selection(const Options& options, Inputs& inputs, Progress& progress)
     : has_epochs(options.has("epochs")) {
   if (!options.has("recording")) fail("this needs a file or folder of spikes. Name one.");

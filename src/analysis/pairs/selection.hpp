@@ -21,6 +21,10 @@ struct Epoch {
 /// The options that a Selection reads, then `more`, then those for reading spikes.
 std::vector<Option> with_selection_options(const std::vector<Option>& more);
 
+/// "CA3 onto CA1", or empty if neither unit has a region.
+std::string regions_of(UnitPair pair);
+std::string silent_note(std::size_t silent, std::size_t units);
+
 struct Selection {
   /// Reads the recording, which `inputs` keeps alive. Throws InputError if no pair is picked.
   Selection(const Options& options, Inputs& inputs, Progress& progress);
