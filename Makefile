@@ -10,15 +10,25 @@
 # make fuzz   fuzz every parser for FUZZ_SECONDS (30) each
 # make wheel  build a Python wheel with its libraries, and a source archive, in dist/
 # make check-installation   install in every way, outside the checkout, and run each copy
-# Each first installs the system packages that it lacks, unless INSTALL_PACKAGES=no.
+# make check-portability    build with other compilers and for ARM; CHECKS="clang arm" picks some
+# Each first installs the packages that it lacks. PACKAGES=debian, conda or none says from where.
 
 JOBS ?= $(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
 VENV ?= build/venv
 CMAKE_FLAGS ?=
 export JOBS
 
+goals := $(filter-out clean,$(or $(MAKECMDGOALS),build))
+purposes := build $(if $(filter-out build demo,$(goals)),python test)
+ifndef PACKAGES
+PACKAGES := $(if $(filter no,$(INSTALL_PACKAGES)),none,$(shell sh scripts/choose-packages $(purposes)))
+endif
+ifeq ($(filter debian conda none,$(PACKAGES)),)
+$(error PACKAGES cannot be '$(PACKAGES)'. Choose from: debian, conda, none)
+endif
+
 HEBBLINE := build/release/hebbline
-install := $(if $(filter no,$(INSTALL_PACKAGES)),@:,@sh scripts/install-packages)
+install := $(if $(filter debian,$(PACKAGES)),@sh scripts/install-packages,@:)
 configure := cmake --preset release --log-level=WARNING $(CMAKE_FLAGS)
 compile := cmake --build --preset release --parallel $(JOBS)
 pytest := $(VENV)/bin/python -m pytest -q --numprocesses $(JOBS)
@@ -28,12 +38,29 @@ like_release := CXX="$${CXX:-c++}" CMAKE_ARGS="$(CMAKE_FLAGS)" CMAKE_BUILD_PARAL
 cpp_folders := $(wildcard bench cli examples include python src tests)
 typed_python = $(shell find $(wildcard bench examples python scripts validation) -name '*.py' -o -name '*.pyi')
 
-.PHONY: build demo test lint sanitize validate bench crosscheck figures fuzz wheel check-installation format clean
+.PHONY: build demo test lint sanitize validate bench crosscheck figures fuzz wheel format clean
+.PHONY: check-installation check-portability in-conda
 .NOTPARALLEL:
+.DEFAULT_GOAL := build
+
+clean:
+	rm -rf build
+
+ifeq ($(PACKAGES),conda)
+
+$(goals): in-conda
+	@:
+
+# What was configured for other compilers, libraries or Python cannot be kept.
+in-conda:
+	@cmp -s environment.yml build/conda/.made-from || rm -rf build/release build/sanitize build/*venv
+	@scripts/conda-environment build/conda $(MAKE) --no-print-directory $(goals) PACKAGES=none
+
+else
 
 build:
-	$(install) build draw
-	$(install) mpi || echo "Going on without MPI, which only runs on several machines need."
+	$(install) build
+	$(install) draw mpi || echo "Going on without MPI or the Liberation fonts."
 	$(configure)
 	$(compile)
 
@@ -49,7 +76,8 @@ demo: build
 	@ls build/demo/*
 
 test: $(VENV)/.requirements
-	$(install) build draw mpi test
+	$(install) build test
+	$(install) draw mpi browse || echo "Going on without MPI, Chromium or the Liberation fonts."
 	$(configure) -DHEBBLINE_TESTS=ON $(with_python)
 	$(compile) --target all engine_tests unit_tests
 	build/release/engine_tests --gtest_brief=1
@@ -114,6 +142,9 @@ check-installation: build wheel
 	$(install) installation
 	$(like_release) scripts/check-installation.sh
 
+check-portability: $(VENV)/.requirements
+	PYTHON="$(abspath $(VENV))/bin/python" scripts/check-portability.sh $(CHECKS)
+
 format: $(VENV)/.requirements
 	$(install) lint
 	@clang-format -i $$(find $(cpp_folders) -name '*.[ch]pp')
@@ -125,5 +156,4 @@ $(VENV)/.requirements: requirements-dev.txt
 	$(VENV)/bin/pip install --quiet --disable-pip-version-check -r $<
 	@touch $@
 
-clean:
-	rm -rf build
+endif

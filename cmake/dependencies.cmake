@@ -82,7 +82,7 @@ if(lacking)
   message(FATAL_ERROR "Hebbline needs:\n${lacking}"
                       "On Debian 12, Ubuntu 24.04 or later:\n"
                       "  sudo apt-get install${debian_packages}\n"
-                      "Elsewhere, or without root, environment.yml has them all from conda-forge.")
+                      "Elsewhere, or without root, `make PACKAGES=conda` gets all from conda-forge.")
 endif()
 find_package(Iconv REQUIRED)
 find_package(Threads REQUIRED)
