@@ -54,7 +54,8 @@ $(goals): in-conda
 # What was configured for other compilers, libraries or Python cannot be kept.
 in-conda:
 	@cmp -s environment.yml build/conda/.made-from || rm -rf build/release build/sanitize build/*venv
-	@scripts/conda-environment build/conda $(MAKE) --no-print-directory $(goals) PACKAGES=none
+	@scripts/conda-environment build/conda $(MAKE) --no-print-directory $(goals) \
+	  PACKAGES=none VENV_FLAGS=--system-site-packages
 
 else
 
@@ -152,7 +153,7 @@ format: $(VENV)/.requirements
 
 $(VENV)/.requirements: requirements-dev.txt
 	$(install) python
-	test -x $(VENV)/bin/pip || python3 -m venv $(VENV)
+	test -x $(VENV)/bin/pip || python3 -m venv $(VENV_FLAGS) $(VENV)
 	$(VENV)/bin/pip install --quiet --disable-pip-version-check -r $<
 	@touch $@
 

@@ -34,6 +34,8 @@ dependencies:
   - xorg-xorgproto
   - xsimd
   - zlib
-  - python>=3.10
+  # For the tests. pip adds requirements-dev.txt, but would compile h5py for the newest Python.
   - gtest
+  - h5py
+  - python>=3.10
   - rapidcheck

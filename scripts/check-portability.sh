@@ -35,13 +35,15 @@ check_conda() {
   "${user[@]}" make -C "$copy" --no-print-directory PACKAGES=conda \
     CMAKE_FLAGS=-DHEBBLINE_WERROR=ON ${CONDA_GOALS:-demo test}
   # A library of this machine could hide that environment.yml lacks it.
-  if grep -oE ' (-I|-isystem )?/usr/(include|lib)[^ ]*' "$copy/build/release/build.ninja" | sort -u | grep .; then
+  local commands
+  commands=$(grep -E '^ *(INCLUDES|LINK_LIBRARIES) =' "$copy/build/release/build.ninja")
+  if grep -oE ' (-I)?/(usr|lib)/[^ ]*' <<<"$commands" | sort -u | grep .; then
     echo "The build used these from outside the environment." >&2
     return 1
   fi
 }
 
-with_clang() { CONDA_EXTRAS="clangxx libcxx-devel" scripts/conda-environment "$out/llvm" "$@"; }
+with_clang() { CONDA_EXTRAS="clangxx libcxx-devel zig" scripts/conda-environment "$out/llvm" "$@"; }
 
 # Linux's packages of fmt and GoogleTest are built for libstdc++. So fmt is compiled in, and the C++
 # tests are compiled but not linked.
@@ -51,6 +53,17 @@ check_clang() {
     -DCMAKE_CXX_FLAGS="-stdlib=libc++ -DFMT_HEADER_ONLY" -DHEBBLINE_KERNEL_FLAGS=-O1
   with_clang cmake --build "$build" --parallel "$JOBS" -- -k 0
   reference_values "$build/hebbline"
+}
+
+# Compiles for a Mac with ARM against Apple's C headers, which Zig ships. Nothing is linked or run.
+check_macos() {
+  local build=$out/macos headers=$out/llvm/lib/zig/libc/include/any-macos-any
+  with_clang cmake -B "$build" "${common[@]}" -DCMAKE_C_COMPILER=clang -DCMAKE_CXX_COMPILER=clang++ \
+    -DHEBBLINE_WIDE_KERNELS=OFF -DCMAKE_CXX_FLAGS_NONE="--target=arm64-apple-macos14 -nostdlibinc \
+-isystem $out/llvm/include/c++/v1 -isystem $headers -idirafter $out/llvm/include"
+  with_clang ninja -C "$build" -t targets all | sed -n 's/^\(CMakeFiles.*\.o\): CXX_COMPILER.*/\1/p' >"$build/objects"
+  # shellcheck disable=SC2046
+  with_clang ninja -C "$build" -j "$JOBS" -k 0 $(cat "$build/objects")
 }
 
 check_arm() {
