@@ -32,6 +32,7 @@ include(cmake/dependencies.cmake)
 add_library(hebbline_internal INTERFACE)
 target_include_directories(hebbline_internal INTERFACE include src)
 target_link_libraries(hebbline_internal INTERFACE fmt::fmt ${HEBBLINE_HEADERS})
+target_compile_definitions(hebbline_internal INTERFACE BOOST_ALL_NO_LIB)
 # Without contraction a lane rounds the same wherever it stands, so rows keep their bytes.
 target_compile_options(hebbline_internal INTERFACE
   -Wall -Wextra -Wpedantic -ffp-contract=off -fno-math-errno $<$<BOOL:${HEBBLINE_WERROR}>:-Werror>)

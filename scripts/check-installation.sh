@@ -20,12 +20,11 @@ assert len(given) == 11 and given == expected, given
 END
 }
 
-# Nothing else is on the PATH, so figures cannot come from gnuplot.
 check_package() {
   rm -f window.*
   PATH=$scratch/venv/bin hebbline "${job[@]}" --plot window.png --plot window.svg >window.csv
   cmp expected.csv window.csv
-  grep -q Matplotlib window.png
+  grep -q PNG window.png
   grep -q 'Lag (ms)' window.svg
   venv/bin/python - <<'END'
 import importlib.resources
@@ -46,7 +45,7 @@ pip_install "$checkout"/dist/hebbline-*.whl
 check_package "wheel"
 # Apart from what every Linux has, the wheel's libraries are its own, and none is MPI.
 ldd venv/lib/python*/site-packages/hebbline/_core*.so >libraries.txt
-if grep -i 'libmpi' libraries.txt || grep -E 'hdf5|matio|nlopt|tbb|fmt|toml' libraries.txt | grep -v 'hebbline\.libs'; then
+if grep -i 'libmpi' libraries.txt || grep -E 'hdf5|matio|nlopt|tbb|fmt|toml|cairo|zip|pugi|httplib' libraries.txt | grep -v 'hebbline\.libs'; then
   exit 1
 fi
 

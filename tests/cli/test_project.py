@@ -117,22 +117,53 @@ def test_older_processors_give_the_same_results(hebbline, processor, protocol):
     assert changes == pytest.approx(hebbline.column("dw", *arguments), rel=1e-6, abs=1e-9)
 
 
-def install_packages(folder, user, absent):
-    """Runs the set-up script on a pretend Debian, and returns it with what it asked of apt-get."""
-    pretend = {
+def pretend(folder, user, absent, tools=("apt-get",)):
+    """A PATH with a Debian that lacks one package, whose tools only note what they are asked."""
+    scripts = {
         "id": f"echo {user}",
         "dpkg-query": f'case "$*" in *" {absent}") exit 1 ;; esac; echo installed',
-        "apt-get": f'echo "$*" >>{folder}/asked',
+        **dict.fromkeys(tools, f'echo "$*" >>{folder}/asked'),
     }
-    for name, script in pretend.items():
+    for name, script in scripts.items():
         (folder / name).write_text(f"#!/bin/sh\n{script}\n")
         (folder / name).chmod(0o755)
-    for name in ["cut", "dirname", "env"]:
+    for name in ["bash", "cut", "dirname", "env", "sh"]:
         (folder / name).symlink_to(shutil.which(name))
     (folder / "asked").touch()
+    return {"PATH": folder}
+
+
+def install_packages(folder, **machine):
+    """Runs the set-up script, and returns it with what it asked of apt-get."""
     command = ["/bin/sh", ROOT / "scripts/install-packages", "build"]
-    done = subprocess.run(command, env={"PATH": folder}, capture_output=True, text=True)
+    done = subprocess.run(command, env=pretend(folder, **machine), capture_output=True, text=True)
     return done, (folder / "asked").read_text().splitlines()
+
+
+@pytest.mark.parametrize(
+    ("user", "absent", "tools", "source"),
+    [
+        (0, "libtbb-dev", ["apt-get", "micromamba"], "debian"),
+        (1000, "nothing", ["apt-get", "conda"], "debian"),
+        (1000, "libtbb-dev", ["apt-get"], "debian"),
+        (1000, "libtbb-dev", ["apt-get", "conda"], "conda"),
+        (1000, "nothing", ["mamba"], "conda"),
+        (0, "nothing", ["micromamba"], "conda"),
+    ],
+)
+def test_make_chooses_a_source_of_packages_that_works(tmp_path, user, absent, tools, source):
+    # A copy, since this checkout may have chosen already.
+    scripts = shutil.copytree(ROOT / "scripts", tmp_path / "scripts")
+    command = ["/bin/sh", scripts / "choose-packages", "build"]
+    env = pretend(tmp_path, user, absent, tools)
+    assert subprocess.check_output(command, env=env, text=True) == f"{source}\n"
+
+
+@pytest.mark.parametrize("tools", [[], ["apt-get"]])
+def test_set_up_with_neither_says_in_two_lines_what_to_do(tmp_path, tools):
+    done, _ = install_packages(tmp_path, user=1000, absent="libtbb-dev", tools=tools)
+    assert (done.returncode, len(done.stderr.splitlines())) == (1, 2)
+    assert "Miniforge" in done.stderr
 
 
 def test_set_up_installs_only_what_is_missing(tmp_path):
