@@ -63,6 +63,10 @@ hebbline_need(Boost 1.74 "${BOOST_VERSION}" libboost-dev)
 hebbline_find_header(HTTPLIB httplib.h CPPHTTPLIB_VERSION)
 hebbline_need(cpp-httplib 0.11 "${HTTPLIB_VERSION}" libcpp-httplib-dev)
 
+# Older build folders remember the archive, which would now pass for the shared library.
+if(HDF5_C_LIBRARY_hdf5 MATCHES "\\.a$")
+  unset(HDF5_C_LIBRARY_hdf5 CACHE)
+endif()
 set(HDF5_NO_FIND_PACKAGE_CONFIG_FILE ON)
 find_package(HDF5 QUIET COMPONENTS C)
 hebbline_need(HDF5 1.10.7 "${HDF5_VERSION}" libhdf5-dev)

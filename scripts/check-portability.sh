@@ -58,9 +58,12 @@ check_clang() {
 # Compiles for a Mac with ARM against Apple's C headers, which Zig ships. Nothing is linked or run.
 check_macos() {
   local build=$out/macos headers=$out/llvm/lib/zig/libc/include/any-macos-any
+  # Linux's configuration of HDF5 asks for this header of glibc.
+  mkdir -p "$build/include"
+  [[ -f $build/include/features.h ]] || touch "$build/include/features.h"
   with_clang cmake -B "$build" "${common[@]}" -DCMAKE_C_COMPILER=clang -DCMAKE_CXX_COMPILER=clang++ \
     -DHEBBLINE_WIDE_KERNELS=OFF -DCMAKE_CXX_FLAGS_NONE="--target=arm64-apple-macos14 -nostdlibinc \
--isystem $out/llvm/include/c++/v1 -isystem $headers -idirafter $out/llvm/include"
+-isystem $out/llvm/include/c++/v1 -isystem $headers -idirafter $out/llvm/include -idirafter $build/include"
   with_clang ninja -C "$build" -t targets all | sed -n 's/^\(CMakeFiles.*\.o\): CXX_COMPILER.*/\1/p' >"$build/objects"
   # shellcheck disable=SC2046
   with_clang ninja -C "$build" -j "$JOBS" -k 0 $(cat "$build/objects")
