@@ -4,6 +4,7 @@
 #include "commands/commands.hpp"
 #include "core/fail.hpp"
 #include "core/text.hpp"
+#include "explore/explore.hpp"
 #include "terminal.hpp"
 
 namespace hebbline::cli {
@@ -92,6 +93,14 @@ void print_completion(const Subcommand& subcommand, const Arguments& arguments) 
 std::vector<Subcommand> make_subcommands() {
   std::vector<Subcommand> all;
   for (const Command& command : commands()) all.push_back(from_command(command));
+  all.push_back(
+      {"explore",
+       "Open a page in the browser, to try rules and data by hand",
+       "[OPTIONS]",
+       "hebbline explore\nhebbline explore --port 8765 --no-browser",
+       {{"port", Kind::count, "N", "Where to listen, on this machine only", "any free port"},
+        {"no_browser", Kind::flag, "", "Only print the address"}},
+       explore});
   all.push_back({"merge",
                  "Join the shards of a run into its result",
                  "SHARD... [OPTIONS]",

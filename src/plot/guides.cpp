@@ -19,7 +19,7 @@ constexpr double kBarIndent = 8;
 constexpr double kBarWidth = 9;
 
 std::size_t legend_rows(double height) {
-  return std::max<std::size_t>(1, static_cast<std::size_t>(height / kLineHeight));
+  return std::max<std::size_t>(1, static_cast<std::size_t>(height / kLineHeight + 1e-9));
 }
 
 Ruler colour_ruler(const Panel& panel, double height) {
@@ -135,6 +135,11 @@ double Legend::column_width() const {
 double Legend::width(double height) const {
   const std::size_t columns = (entries_.size() + legend_rows(height) - 1) / legend_rows(height);
   return static_cast<double>(columns) * column_width();
+}
+
+double Legend::height(double width) const {
+  const double columns = std::max(1.0, std::floor(width / column_width()));
+  return kLineHeight * std::ceil(static_cast<double>(entries_.size()) / columns);
 }
 
 void Legend::draw(Canvas& canvas, const Box& box) const {

@@ -44,6 +44,7 @@ class Legend {
   bool add(const Panel& panel);
 
   [[nodiscard]] double width(double height) const;
+  [[nodiscard]] double height(double width) const;
   /// In as many columns as the height of the box calls for.
   void draw(Canvas& canvas, const Box& box) const;
 

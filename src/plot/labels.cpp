@@ -34,6 +34,7 @@ constexpr auto kNames = std::to_array<Pair>({
     {"rate_hz", "Rate"},
     {"repeat_hz", "Repetition rate"},
     {"repeats", "Repeats"},
+    {"shift_ms", "Shift of postsynaptic spikes"},
     {"time_ms", "Time"},
     {"time_s", "Time"},
     {"v_mv", "Voltage"},

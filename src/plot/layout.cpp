@@ -76,8 +76,10 @@ struct Placed {
 
 class Layout {
  public:
-  explicit Layout(const Figure& figure)
+  /// Given a width for the data of each column, it puts the legend beneath.
+  explicit Layout(const Figure& figure, std::optional<double> column_width = {})
       : figure_(figure),
+        column_width_(column_width),
         panels_(figure.panels),
         slots_(slots_of(figure)),
         rows_(slots_.back().row + 1) {
@@ -97,14 +99,22 @@ class Layout {
     for (std::size_t index = 0; index < panels_.size(); ++index) place(index, extents);
   }
 
+  /// The width for each column's data with which the whole would be this wide.
+  [[nodiscard]] double column_width_for(double room) const {
+    room -= kMargin + (y_label_.empty() ? 0 : kLineHeight);
+    for (const Track& column : columns_) room -= column.before + column.after;
+    return std::floor(room / static_cast<double>(columns_.size()));
+  }
+
   Canvas draw() {
     const auto margin = [](const std::string& label) {
       return kMargin + (label.empty() ? 0 : kLineHeight);
     };
     const double right = line_up(columns_.begin(), columns_.end(), margin(y_label_));
-    const double top = line_up(rows_.rbegin(), rows_.rend(), margin(x_label_));
+    const double beneath = column_width_ ? legend_.height(right - columns_[0].start) : 0;
+    const double top = line_up(rows_.rbegin(), rows_.rend(), beneath + margin(x_label_));
     const Box beside{right - spacing(), rows_.back().start, right, rows_[0].start + rows_[0].data};
-    const double width = right + legend_.width(beside.height());
+    const double width = right + (column_width_ ? 0 : legend_.width(beside.height()));
     const auto title = wrap(figure_.title, width - 2 * kMargin, 3, kTitleSize);
     const double height = top + kTitleHeight * static_cast<double>(title.size()) + kMargin;
 
@@ -114,9 +124,10 @@ class Layout {
       canvas.text(title[line], {width / 2, y}, {.size = kTitleSize});
     }
     for (std::size_t index = 0; index < panels_.size(); ++index) draw_panel(canvas, index);
-    legend_.draw(canvas, beside);
+    legend_.draw(canvas,
+                 column_width_ ? Box{columns_[0].start - 12, 4, right, 4 + beneath} : beside);
     const double edge = kMargin + kLineHeight / 2;
-    canvas.text(x_label_, {(columns_[0].start + beside.left) / 2, edge});
+    canvas.text(x_label_, {(columns_[0].start + beside.left) / 2, beneath + edge});
     canvas.text(y_label_, {edge, beside.centre().y}, {.degrees = 90});
     return canvas;
   }
@@ -151,6 +162,7 @@ class Layout {
     const double single = is_stack ? 440 : 340;
     double width = columns_.size() == 1 ? single : columns_.size() == 2 ? 240 : 180;
     if (figure_.sheet) width = columns_.size() <= 3 ? 130 : 100;
+    width = column_width_.value_or(width);
     for (Track& column : columns_) column.data = width;
     // Beyond this, diagrams give way to names.
     const auto room_for = [](const Axis& axis, double each) {
@@ -160,10 +172,11 @@ class Layout {
       const Panel& panel = panels_[index];
       const bool is_square =
           panel.segments || (!panel.x.categories.empty() && !panel.y.categories.empty());
-      const double usual = is_square                ? width
-                           : is_stack               ? 105
-                           : slots_[index].span > 1 ? 170
-                                                    : 0.68 * width;
+      double usual = is_square                ? width
+                     : is_stack               ? 105
+                     : slots_[index].span > 1 ? 170
+                                              : 0.68 * width;
+      if (column_width_ && !is_square) usual = is_stack ? 56 : std::min(usual, 170.0);
       const double height = usual * std::fmin(std::fmax(panel.height, 0.2), 10);
       row_of(index).data =
           std::max({row_of(index).data, std::round(height), room_for(panel.y, kDiagramHeight + 4)});
@@ -262,6 +275,7 @@ class Layout {
   }
 
   const Figure& figure_;
+  std::optional<double> column_width_;
   const std::vector<Panel>& panels_;
   std::vector<Slot> slots_;
   std::vector<Track> columns_;
@@ -280,6 +294,15 @@ class Layout {
 Canvas draw_figure(const Figure& figure) {
   check_sizes(figure);
   return Layout(figure).draw();
+}
+
+Canvas draw_figure(Figure figure, double room) {
+  check_sizes(figure);
+  room = std::clamp(room, 200.0, 2000.0);
+  const double narrowest = figure.sheet ? 80 : 130;
+  const auto column_width = [&] { return Layout(figure, narrowest).column_width_for(room); };
+  while (figure.columns > 1 && column_width() < narrowest) --figure.columns;
+  return Layout(figure, std::max(narrowest, column_width())).draw();
 }
 
 }  // namespace hebbline::plot

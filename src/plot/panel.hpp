@@ -65,5 +65,7 @@ void draw_note(Canvas& canvas, const Panel& panel, const Frame& frame);
 // layout.cpp
 /// Throws InputError if the sizes of the figure's arrays do not match.
 Canvas draw_figure(const Figure& figure);
+/// For a screen of this width: with no more columns than fit, and the legend beneath.
+Canvas draw_figure(Figure figure, double room);
 
 }  // namespace hebbline::plot

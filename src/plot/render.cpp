@@ -1,6 +1,7 @@
 #include "plot/render.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "core/fail.hpp"
@@ -46,7 +47,10 @@ void check_figure_path(const std::string& path) {
   if (extension != ".svg") plot::require_font();
 }
 
-std::string figure_svg(const Figure& figure) { return to_svg(plot::draw_figure(figure)); }
+std::string figure_svg(const Figure& figure, std::optional<double> room) {
+  return to_svg(room && std::isfinite(*room) ? plot::draw_figure(figure, *room)
+                                             : plot::draw_figure(figure));
+}
 
 std::string render(const Figure& figure, std::string_view extension) {
   if (extension == ".png") return to_png(plot::draw_figure(legible(figure)));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -12,8 +13,9 @@ namespace hebbline {
 void check_figure_path(const std::string& path);
 /// The bytes of an ".svg", ".png" or ".pdf" file.
 std::string render(const Figure& figure, std::string_view extension);
-/// An <svg> element, to stand in a page.
-std::string figure_svg(const Figure& figure);
+/// An <svg> element, to stand in a page. It is rearranged, as far as it can be, to a width in
+/// points.
+std::string figure_svg(const Figure& figure, std::optional<double> room = {});
 /// A font file to use where the machine has no better. Name it before anything is drawn.
 void set_spare_font(std::string path);
 

@@ -230,13 +230,18 @@ Figure curve_figure(const Table& table, const Column& measure, Sketch sketch) {
   constexpr std::size_t kMostMarked = 15;
   const Key x = sketch.take_richest(true);
   const std::vector<Key> overlaid = take_overlaid_key(sketch, measure);
+  // A few rules keep their colours even in panels of their own.
+  const bool has_few = !sketch.keys.empty() && sketch.keys.back().levels.size() <= kMostOverlaid;
+  const Key* const coloured = !overlaid.empty() ? &overlaid[0]
+                              : has_few && sketch.keys.back().column->name == "rule"
+                                  ? &sketch.keys.back()
+                                  : nullptr;
   for (const Group& group : sketch.groups(kMostPanels)) {
     Panel panel{group.label, axis_of(x), {axis_label(measure)}};
     for (const Group& curve : group_by(overlaid, group.rows)) {
       Series series =
           series_of(table, measure, curve, [&](auto row) { return x.column->numbers[row]; });
-      series.colour =
-          overlaid.empty() ? 0 : static_cast<int>(overlaid[0].level_of_row[curve.rows[0]]);
+      series.colour = coloured ? static_cast<int>(coloured->level_of_row[curve.rows[0]]) : 0;
       panel.series.push_back(series);
       // With few points, show which were computed.
       if (x.levels.size() > kMostMarked) continue;
