@@ -15,6 +15,7 @@ Command pairs_command();
 Command connections_command();
 Command inspect_command();
 Command susceptibility_command();
+Command predict_command();
 Command fit_command();
 Command compare_command();
 Command design_command();
@@ -22,9 +23,9 @@ Command reproduce_command();
 
 std::span<const Command> commands() {
   static const std::vector<Command> all{
-      run_command(),     pairs_command(),          connections_command(),
-      inspect_command(), susceptibility_command(), fit_command(),
-      compare_command(), design_command(),         reproduce_command(),
+      run_command(),     predict_command(),        pairs_command(), connections_command(),
+      inspect_command(), susceptibility_command(), fit_command(),   compare_command(),
+      design_command(),  reproduce_command(),
   };
   return all;
 }

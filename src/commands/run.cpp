@@ -1,5 +1,7 @@
+#include "commands/learning.hpp"
 #include "engine/simulate.hpp"
 #include "engine/weight_warnings.hpp"
+#include "inference/forecast/familiarity.hpp"
 #include "plot/table_figure.hpp"
 #include "plot/tree_figure.hpp"
 #include "plot/weights_figure.hpp"
@@ -81,6 +83,7 @@ Command run_command() {
           .run =
               [](Session& session) {
                 const Plan plan(session);
+                warn_of_unfamiliar_spikes(plan, session.experiment, conditions_of(session));
                 session.options.flag("trace") ? run_traces(plan, session)
                                               : run_results(plan, session);
               },

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/text.hpp"
 
@@ -46,6 +47,59 @@ void RowBuilder::count(const std::string& column, std::size_t count) {
 Table RowBuilder::finish() && {
   for (Column& column : table_.columns) pad(column);
   return std::move(table_);
+}
+
+void add_band(RowBuilder& table, const std::string& name, const Band& band, std::string_view unit) {
+  table.number(name, band.median, unit);
+  table.number(name + "_low", band.low, unit);
+  table.number(name + "_high", band.high, unit);
+}
+
+void add_band(Series& series, const Band& band) {
+  series.y.push_back(band.median);
+  series.low.push_back(band.low);
+  series.high.push_back(band.high);
+}
+
+void begin_measured_row(RowBuilder& table, const std::string& rule, const std::string& data,
+                        const Measurement& row) {
+  table.next_row();
+  table.key("rule", rule);
+  table.key("data", data);
+  table.key("id", row.id);
+  table.number("change", row.change);
+  table.number("sem", row.sem);
+}
+
+void add_residual(RowBuilder& table, const Measurement& row, double dw) {
+  table.number("dw", dw);
+  table.number("residual", row.change - dw);
+  table.number("z", row.sem > 0 ? (row.change - dw) / row.sem : kMissing);
+}
+
+FittedRule fitted_rule_of(const ChosenRule& chosen, const Values& values) {
+  using Kind = Node::Kind;
+  FittedRule file{.base = chosen.base, .equations = chosen.equations};
+  const std::vector<Parameter>& parameters = values.description().parameters;
+  for (std::size_t index = 0; index < parameters.size(); ++index) {
+    if (std::isnan(values.numbers()[index])) continue;
+    const Parameter& parameter = parameters[index];
+    const std::string text = format_value(parameter, values.at(index));
+    // Inputs that a rule was not given, which the first release did not know.
+    const Rule::Places& places = chosen.rule->places;
+    if ((index == places.stp || index == places.reward_ms) &&
+        text == format_value(parameter, default_value(parameter)))
+      continue;
+    const bool is_number =
+        parameter.kind == Parameter::Kind::real || parameter.kind == Parameter::Kind::count;
+    file.values.children.push_back(
+        {is_number ? Kind::number : Kind::text, std::string(parameter.name), text});
+  }
+  return file;
+}
+
+Node number_node(std::string key, double value) {
+  return {Node::Kind::number, std::move(key), format_number(value)};
 }
 
 void suggest_presets(Progress& progress, std::span<const SearchSpace> spaces, const DataSet& data) {

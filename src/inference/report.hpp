@@ -1,9 +1,12 @@
 #pragma once
 
-// What fit and compare share in telling of their results.
+// What the methods share in telling of their results.
 
+#include "hebbline/figure.hpp"
 #include "inference/data.hpp"
+#include "inference/forecast/mixture.hpp"
 #include "inference/search_space.hpp"
+#include "readers/rules/fitted_rule.hpp"
 
 namespace hebbline {
 
@@ -24,6 +27,20 @@ class RowBuilder {
   Table table_;
   std::size_t rows_ = 0;
 };
+
+/// The columns NAME, NAME_low and NAME_high.
+void add_band(RowBuilder& table, const std::string& name, const Band& band,
+              std::string_view unit = {});
+void add_band(Series& series, const Band& band);
+
+/// Begins a row of a table of residuals.
+void begin_measured_row(RowBuilder& table, const std::string& rule, const std::string& data,
+                        const Measurement& row);
+void add_residual(RowBuilder& table, const Measurement& row, double dw);
+
+/// A rule at these values, with nothing yet on how it was fitted.
+FittedRule fitted_rule_of(const ChosenRule& chosen, const Values& values);
+Node number_node(std::string key, double value);
 
 /// Points out presets that were made for the tissue of a built-in set, where a rule names none.
 void suggest_presets(Progress& progress, std::span<const SearchSpace> spaces, const DataSet& data);

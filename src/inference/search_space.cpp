@@ -212,7 +212,7 @@ std::vector<Option> with_search_options(std::vector<Option> options) {
         .placeholder = "KEY=LOW:HIGH",
         .help = "The range in which to fit a parameter",
         .is_repeatable = true},
-       {"effort", Kind::number, "FACTOR", "Scales the number of starts that the search tries", "1",
+       {"effort", Kind::number, "FACTOR", "Scales a search's starts, or a posterior's draws", "1",
         Range{0.05, 100}}});
   return options;
 }

@@ -164,6 +164,21 @@ class Breeder {
   Draws draws_;
 };
 
+/// `shift_ms` gives each spike's distance from its place.
+Motif spelt_out(const Pattern& pattern, const DesignLimits& limits,
+                const std::function<double(std::size_t)>& shift_ms = {}) {
+  std::vector<double> pre_ms;
+  std::vector<double> post_ms;
+  double time_ms = 0;
+  for (std::size_t spike = 0; spike < pattern.is_pre.size(); ++spike) {
+    // Rounding keeps sums such as 0.1 + 0.2 readable.
+    if (spike > 0) time_ms = std::round((time_ms + pattern.intervals_ms[spike - 1]) * 1e6) / 1e6;
+    (pattern.is_pre[spike] ? pre_ms : post_ms)
+        .push_back(time_ms + (shift_ms ? shift_ms(spike) : 0));
+  }
+  return make_motif(std::move(pre_ms), std::move(post_ms), limits.repeats, limits.repeat_hz);
+}
+
 class Evolution {
  public:
   Evolution(const Conditions& conditions, std::span<const RuleSetup> rules,
@@ -194,7 +209,8 @@ class Evolution {
     Design design{{}, outside_};
     for (double& share : design.share_outside) share /= static_cast<double>(seen_.size());
     for (const Tested& one : choose(count)) {
-      design.proposals.push_back({motif_of(one.pattern), one.dw, one.gap, one.jittered_gap});
+      design.proposals.push_back(
+          {spelt_out(one.pattern, limits_), one.dw, one.gap, one.jittered_gap});
     }
     std::stable_sort(design.proposals.begin(), design.proposals.end(),
                      [](auto& a, auto& b) { return a.gap > b.gap; });
@@ -202,21 +218,6 @@ class Evolution {
   }
 
  private:
-  /// `shift_ms` gives each spike's distance from its place.
-  [[nodiscard]] Motif motif_of(const Pattern& pattern,
-                               const std::function<double(std::size_t)>& shift_ms = {}) const {
-    std::vector<double> pre_ms;
-    std::vector<double> post_ms;
-    double time_ms = 0;
-    for (std::size_t spike = 0; spike < pattern.is_pre.size(); ++spike) {
-      // Rounding keeps sums such as 0.1 + 0.2 readable.
-      if (spike > 0) time_ms = std::round((time_ms + pattern.intervals_ms[spike - 1]) * 1e6) / 1e6;
-      (pattern.is_pre[spike] ? pre_ms : post_ms)
-          .push_back(time_ms + (shift_ms ? shift_ms(spike) : 0));
-    }
-    return make_motif(std::move(pre_ms), std::move(post_ms), limits_.repeats, limits_.repeat_hz);
-  }
-
   /// For each motif, its dw under each rule.
   std::vector<std::vector<double>> predict(std::span<const Stimulus> motifs) {
     const std::vector<double> all = predictor_.predict(rules_, motifs);
@@ -231,7 +232,7 @@ class Evolution {
     });
     std::vector<Stimulus> motifs;
     motifs.reserve(patterns.size());
-    for (const Pattern& pattern : patterns) motifs.emplace_back(motif_of(pattern));
+    for (const Pattern& pattern : patterns) motifs.emplace_back(spelt_out(pattern, limits_));
     const std::vector<std::vector<double>> dw = predict(motifs);
     for (std::size_t k = 0; k < patterns.size(); ++k) {
       Tested tested{patterns[k], dw[k], differences_of(dw[k])};
@@ -269,7 +270,7 @@ class Evolution {
       const bool is_exhaustive = is_pre.size() <= kMostExhaustive;
       const std::size_t ways = is_exhaustive ? std::size_t{1} << is_pre.size() : 66;
       for (std::size_t way = 0; way < ways; ++way) {
-        motifs.emplace_back(motif_of(tested.pattern, [&](std::size_t spike) {
+        motifs.emplace_back(spelt_out(tested.pattern, limits_, [&](std::size_t spike) {
           if (is_exhaustive) return shift(((way >> spike) & 1U) != 0);
           return shift(way < 2 ? is_pre[spike] == (way == 0) : draws.below(2) == 0);
         }));
@@ -339,8 +340,10 @@ std::vector<Option> with_design_limits(std::vector<Option> options) {
        {"repeats", Kind::count, "N", "How often the motif is given", "60", {1, 1e5}},
        {"repeat_hz", Kind::number, "HZ", "At what rate", "1", {1e-4, 1e4}},
        {"jitter_ms", Kind::number, "MS", "Error in each spike's time to survive", "1", {0, 1e3}},
-       {"min_change", Kind::number, "FRACTION", "Lowest change a synapse can show", "-0.6"},
-       {"max_change", Kind::number, "FRACTION", "Highest change a synapse can show", "2"}});
+       {"min_change", Kind::number, "FRACTION",
+        "Lowest change a synapse can show; with --data, -0.7", "-0.6"},
+       {"max_change", Kind::number, "FRACTION",
+        "Highest change a synapse can show; with --data, 1.5", "2"}});
   return options;
 }
 
@@ -368,6 +371,19 @@ DesignLimits limits_of(const Options& options) {
          limits.lowest_change, limits.highest_change);
   }
   return limits;
+}
+
+std::vector<Motif> random_motifs(const DesignLimits& limits, std::uint64_t seed,
+                                 std::size_t count) {
+  Breeder breeder(limits, seed);
+  std::set<Pattern> seen;
+  std::vector<Motif> motifs;
+  for (std::size_t tries = 0; tries < 20 * count && motifs.size() < count; ++tries) {
+    const Pattern pattern = breeder.fresh();
+    if (breeder.is_allowed(pattern) && seen.insert(pattern).second)
+      motifs.push_back(spelt_out(pattern, limits));
+  }
+  return motifs;
 }
 
 Design design_motifs(const Conditions& conditions, std::span<const RuleSetup> rules,

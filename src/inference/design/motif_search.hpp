@@ -47,6 +47,9 @@ struct Design {
   std::vector<double> share_outside;
 };
 
+/// Up to `count` different motifs within the limits.
+std::vector<Motif> random_motifs(const DesignLimits& limits, std::uint64_t seed, std::size_t count);
+
 Design design_motifs(const Conditions& conditions, std::span<const RuleSetup> rules,
                      const DesignLimits& limits, std::size_t count);
 

@@ -6,6 +6,7 @@
 #include "core/fail.hpp"
 #include "core/text.hpp"
 #include "inference/least_squares/intervals.hpp"
+#include "inference/posterior/likelihood.hpp"
 #include "inference/report.hpp"
 #include "readers/rules/fitted_rule.hpp"
 
@@ -22,20 +23,6 @@ std::string flags_of(double place, const ProfileInterval& interval) {
     flags.emplace_back(interval.low < kNear ? "open_below" : "open_above");
   }
   return join(flags, " ");
-}
-
-/// The lag, if the row is a single pair.
-std::optional<double> lag_of(const Measurement& row) {
-  if (row.pre_ms.size() != 1 || row.post_ms.size() != 1) return std::nullopt;
-  return row.post_ms[0] - row.pre_ms[0];
-}
-
-/// Data that differ only in their lag are a timing window, which each rule draws as a curve.
-bool is_window(const DataSet& data) {
-  const Measurement& first = data.rows.front();
-  return data.rows.size() > 3 && std::all_of(data.rows.begin(), data.rows.end(), [&](auto& row) {
-           return lag_of(row) && row.repeats == first.repeats && row.repeat_hz == first.repeat_hz;
-         });
 }
 
 }  // namespace
@@ -118,77 +105,43 @@ Table fit_table(std::span<const Fit> fits, const std::string& data, const Observ
   return std::move(table).finish();
 }
 
-std::string rule_file_of(const Fit& fit, std::span<const std::string> data,
-                         const Observations& rows, std::uint64_t seed) {
+std::string rule_file_of(const Fit& fit, std::span<const DataSet> data, const Observations& rows,
+                         std::uint64_t seed) {
   using Kind = Node::Kind;
-  const auto number = [](std::string key, double value) {
-    return Node{Kind::number, std::move(key), format_number(value)};
-  };
-  FittedRule file{.base = fit.space->rule.base, .equations = fit.space->rule.equations};
-  const std::vector<Parameter>& parameters = fit.values.description().parameters;
-  for (std::size_t index = 0; index < parameters.size(); ++index) {
-    if (std::isnan(fit.values.numbers()[index])) continue;
-    const Parameter& parameter = parameters[index];
-    file.values.children.push_back(
-        {parameter.kind == Parameter::Kind::choice ? Kind::text : Kind::number,
-         std::string(parameter.name), format_value(parameter, fit.values.at(index))});
-  }
+  FittedRule file = fitted_rule_of(fit.space->rule, fit.values);
   Node sets{Kind::list, "data"};
-  for (const std::string& name : data) sets.children.push_back({Kind::text, "", name});
+  for (const DataSet& set : data) sets.children.push_back({Kind::text, "", set.name});
   Node intervals{Kind::table, "intervals"};
   Node flags{Kind::table, "flags"};
   for (const Estimate& one : fit.estimates) {
     intervals.children.push_back(
-        {Kind::list, one.name, "", {number("", one.low), number("", one.high)}});
+        {Kind::list, one.name, "", {number_node("", one.low), number_node("", one.high)}});
     if (!one.flags.empty()) flags.children.push_back({Kind::text, one.name, one.flags});
   }
   file.fit.children = {sets,
-                       number("rows", static_cast<double>(rows.motifs.size())),
+                       number_node("rows", static_cast<double>(rows.motifs.size())),
                        {Kind::boolean, "weighted", rows.is_weighted ? "true" : "false"},
-                       number("error", rows.error(fit.best.dw)),
+                       number_node("error", rows.error(fit.best.dw)),
                        {Kind::number, "seed", std::to_string(seed)},
                        {Kind::text, "hebbline", std::string(version())},
+                       {Kind::text, "table", format_data_set(pool(data))},
                        intervals,
                        flags};
   return format_fitted_rule(file);
 }
 
-Panel panel_of(const DataSet& data, std::span<const Fit> fits, const Conditions& conditions) {
-  constexpr std::size_t kMostNamed = 30;
-  constexpr int kCurvePoints = 400;
-  constexpr int kInk = 6;
-  const bool as_window = is_window(data);
-  Panel panel{.title = short_name(data), .y = {"Change in strength (fraction)"}};
-  Series measured{.label = "measured", .style = Series::Style::points, .colour = kInk};
-  for (const Measurement& row : data.rows) {
-    const auto position = static_cast<double>(measured.x.size());
-    measured.x.push_back(as_window ? lag_of(row).value_or(0) : position);
-    measured.y.push_back(row.change);
-    measured.error.push_back(row.sem);
-    if (!as_window && data.rows.size() <= kMostNamed) panel.x.categories.push_back(row.id);
-  }
-  if (panel.x.categories.empty()) panel.x.label = as_window ? "Lag (ms)" : "Row, from 0";
-
-  std::vector<double> x = measured.x;
-  std::vector<Stimulus> motifs = Observations({&data, 1}).motifs;
-  if (as_window) {
-    const auto [first, last] = std::minmax_element(measured.x.begin(), measured.x.end());
-    x.clear();
-    motifs.clear();
-    for (int k = 0; k <= kCurvePoints; ++k) {
-      x.push_back(std::lerp(*first, *last, static_cast<double>(k) / kCurvePoints));
-      motifs.emplace_back(
-          make_motif({0}, {x.back()}, data.rows[0].repeats, data.rows[0].repeat_hz));
+Table residual_table(std::span<const Fit> fits, std::span<const DataSet> sets) {
+  RowBuilder table;
+  for (const Fit& fit : fits) {
+    std::size_t next = 0;
+    for (const DataSet& data : sets) {
+      for (const Measurement& row : data.rows) {
+        begin_measured_row(table, fit.space->rule.label, data.name, row);
+        add_residual(table, row, fit.best.dw[next++]);
+      }
     }
   }
-  for (const Fit& fit : fits) {
-    const RuleSetup setup(*fit.space->rule.rule, fit.values);
-    panel.series.push_back({fit.space->rule.shown(),
-                            as_window ? Series::Style::line : Series::Style::bars, x,
-                            Predictor(conditions).predict(setup, motifs)});
-  }
-  panel.series.push_back(std::move(measured));
-  return panel;
+  return std::move(table).finish();
 }
 
 }  // namespace hebbline

@@ -31,8 +31,9 @@ Fit fit_rule(const Conditions& conditions, const SearchSpace& space,
 void summarise(const Fit& fit, const Observations& observations, Progress& progress);
 Table fit_table(std::span<const Fit> fits, const std::string& data, const Observations& rows);
 /// The fit as the text of a rule file.
-std::string rule_file_of(const Fit& fit, std::span<const std::string> data,
-                         const Observations& rows, std::uint64_t seed);
-Panel panel_of(const DataSet& data, std::span<const Fit> fits, const Conditions& conditions);
+std::string rule_file_of(const Fit& fit, std::span<const DataSet> data, const Observations& rows,
+                         std::uint64_t seed);
+/// A row for each fit and measurement.
+Table residual_table(std::span<const Fit> fits, std::span<const DataSet> sets);
 
 }  // namespace hebbline

@@ -11,6 +11,8 @@ namespace {
 
 constexpr std::string_view kFormat = "hebbline-fitted-rule";
 constexpr int kFittedVersion = 1;
+constexpr std::string_view kPosteriorFormat = "hebbline-posterior";
+constexpr int kPosteriorVersion = 1;
 
 bool is_control(char letter) { return static_cast<unsigned char>(letter) < ' ' || letter == 0x7F; }
 
@@ -42,7 +44,7 @@ std::string toml_key(const std::string& key) {
 }
 
 std::string toml_value(const Node& node) {
-  if (node.kind == Node::Kind::text) return toml_text(node.value);
+  if (node.kind == Node::Kind::text) return toml_lines(node.value);
   if (node.kind != Node::Kind::list) {
     // Long runs of digits would overflow TOML's integers.
     const bool is_huge =
@@ -54,13 +56,13 @@ std::string toml_value(const Node& node) {
   return fmt::format("[{}]", join(items));
 }
 
-}  // namespace
-
-std::optional<FittedRule> parse_fitted_rule(const std::string& bytes, const std::string& name) {
-  const Node root = parse_toml(bytes, name);
+bool has_format(const Node& root, std::string_view wanted) {
   const Node* const format = root.find("format");
-  if (format == nullptr || format->value != kFormat) return std::nullopt;
-  check_format_version(root, kFittedVersion);
+  return format != nullptr && format->value == wanted;
+}
+
+FittedRule fitted_rule_in(const Node& root, int newest_version) {
+  check_format_version(root, newest_version);
   root.allow_only(
       std::array<std::string, 6>{"format", "version", "base", "equations", "values", "fit"});
   const Node* const equations = root.find("equations");
@@ -74,6 +76,30 @@ std::optional<FittedRule> parse_fitted_rule(const std::string& bytes, const std:
   rule.values.children = rule.values.flattened();
   for (const Node& value : rule.values.children) static_cast<void>(value.text());
   if (const Node* fit = root.find("fit")) rule.fit = *fit;
+  return rule;
+}
+
+}  // namespace
+
+std::optional<FittedRule> parse_fitted_rule(const std::string& bytes, const std::string& name) {
+  const Node root = parse_toml(bytes, name);
+  if (has_format(root, kPosteriorFormat)) {
+    fail(
+        "{} is a posterior, which has many sets of values and not one. Give it to 'hebbline "
+        "predict' or "
+        "'design', or fit without --posterior.",
+        quote(name));
+  }
+  if (!has_format(root, kFormat)) return std::nullopt;
+  return fitted_rule_in(root, kFittedVersion);
+}
+
+std::optional<FittedRule> parse_posterior_file(const std::string& bytes, const std::string& name) {
+  const Node root = parse_toml(bytes, name);
+  if (!has_format(root, kPosteriorFormat)) return std::nullopt;
+  FittedRule rule = fitted_rule_in(root, kPosteriorVersion);
+  rule.fit = root["fit"];
+  rule.is_posterior = true;
   return rule;
 }
 
@@ -93,7 +119,9 @@ std::string format_members(const Node& table, const std::string& path) {
 std::string format_fitted_rule(const FittedRule& rule) {
   const std::string origin = rule.equations.empty() ? "base = " + toml_text(rule.base)
                                                     : "equations = " + toml_lines(rule.equations);
-  return fmt::format("format = \"{}\"\nversion = {}\n{}\n{}{}", kFormat, kFittedVersion, origin,
+  return fmt::format("format = \"{}\"\nversion = {}\n{}\n{}{}",
+                     rule.is_posterior ? kPosteriorFormat : kFormat,
+                     rule.is_posterior ? kPosteriorVersion : kFittedVersion, origin,
                      format_members(rule.values, "values"), format_members(rule.fit, "fit"));
 }
 

@@ -16,12 +16,16 @@ struct FittedRule {
   std::string equations = {};
   /// A table with a member for each parameter.
   Node values = {.key = "values"};
-  /// A table that only people read.
+  /// How it was fitted, and to what.
   Node fit = {.key = "fit"};
+  /// Then `fit` holds draws of the free values.
+  bool is_posterior = false;
 };
 
-/// Nothing if the file is TOML of another kind.
+/// Nothing if the file is TOML of another kind. Refuses a posterior, which is no one rule.
 std::optional<FittedRule> parse_fitted_rule(const std::string& bytes, const std::string& name);
+/// Nothing if the file is TOML of another kind.
+std::optional<FittedRule> parse_posterior_file(const std::string& bytes, const std::string& name);
 std::string format_fitted_rule(const FittedRule& rule);
 
 /// A table's members as lines of TOML, with the tables in it last.
