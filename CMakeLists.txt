@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(hebbline VERSION 0.1.0 LANGUAGES C CXX)
+project(hebbline VERSION 0.2.0 LANGUAGES C CXX)
 
 option(HEBBLINE_TESTS "Build the C++ tests" OFF)
 option(HEBBLINE_PYTHON "Build the Python package" OFF)

@@ -7,8 +7,8 @@ int main(int argc, char** argv) {
   const hebbline::Experiment experiment{
       .rules = {argc > 1 ? argv[1] : "cd:hc"},
       .protocol = "pairing",
-      .settings = {{"pairs", "60"}},
-      .sweeps = {{"lag_ms", "-50:50:10"}},
+      .settings = {hebbline::setting("pairs", 60)},
+      .sweeps = {hebbline::sweep("lag_ms", -50, 50, 10)},
   };
   hebbline::Context context;
   context.on_warning = [](const std::string& text) { std::fprintf(stderr, "%s\n", text.c_str()); };

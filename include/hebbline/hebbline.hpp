@@ -6,4 +6,5 @@
 #include "hebbline/recording.hpp"
 #include "hebbline/result.hpp"
 #include "hebbline/run.hpp"
+#include "hebbline/setting.hpp"
 #include "hebbline/table.hpp"

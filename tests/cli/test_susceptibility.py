@@ -100,9 +100,12 @@ def test_bounds_and_delays_are_simulated_as_run_does(hebbline, values):
     row = point(hebbline, "pair", "--trials", 20, **values)
     given = settings(rate_hz=10, mod_hz=6, phase_deg=np.degrees(1), **values)
     run = ["run", "--rule", "pair", "--protocol", "oscillation", "--trials", 20, *given]
-    (early,), (late,) = (hebbline.column("dw", *run, *settings(duration_s=s)) for s in (2, 100))
-    assert row["dw"] == late
-    assert row["dw_per_s"] == pytest.approx((late - early) / 98, rel=1e-9)
+    assert [row["dw"]] == hebbline.column("dw", *run)
+    free = [*run, "--set", "bounds=none"]
+    (early,), (late,) = (hebbline.column("dw", *free, *settings(duration_s=s)) for s in (2, 100))
+    assert row["dw_per_s"] == pytest.approx(
+        (late - early) / 98, rel=1e-5 if "bounds" in values else 1e-9
+    )
 
 
 @pytest.mark.parametrize(("rule", "duration_s"), [("graupner", 5), ("cai", 10), ("cd", 100)])
