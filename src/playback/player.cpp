@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/denormals.hpp"
+#include "playback/independent.hpp"
 #include "playback/recorded.hpp"
 
 namespace hebbline {
@@ -61,7 +62,13 @@ class Player::Block {
       }
       chosen = chosen.subspan(count);
     }
-    play_separately(loners_);
+    const auto others = std::partition(loners_.begin(), loners_.end(), [&](std::size_t index) {
+      return CandidateTimeline::suits(jobs[index]);
+    });
+    const auto count = static_cast<std::size_t>(others - loners_.begin());
+    const std::size_t drawn_in_lanes = count >= kSmallestGang ? count : 0;
+    play_independent(std::span(loners_).first(drawn_in_lanes));
+    play_separately(std::span(loners_).subspan(drawn_in_lanes));
   }
 
  private:
@@ -118,13 +125,42 @@ class Player::Block {
       poll();
     }
     for (std::size_t lane = 0; lane < gang.size(); ++lane) {
-      const double gap_ms = CandidateTimeline::closing_gap_ms(jobs_[gang[lane]], candidates);
+      const double gap_ms =
+          CandidateTimeline::closing_gap_ms(jobs_[gang[lane]], candidates.last_ms);
       events_.put(0, lane, gap_ms, false, false);
       events_.rows[lane] = 1;
     }
     synapses_->play_all(events_, lanes);
     synapses_->read_results(lanes, values_);
     for (std::size_t lane = 0; lane < gang.size(); ++lane) dw_[gang[lane]] = values_[lane];
+  }
+
+  /// Poisson jobs whose candidates are drawn side by side.
+  void play_independent(std::span<const std::size_t> waiting) {
+    if (waiting.empty()) return;
+    PoissonLanes trains;
+    for (LaneSet busy = 0; busy != 0 || !waiting.empty(); poll()) {
+      for_each_lane(first_lanes(synapses_->lanes()) & ~busy, [&](std::size_t lane) {
+        if (waiting.empty()) return;
+        seats_[lane].job = waiting.front();
+        trains.begin(lane, jobs_[waiting.front()]);
+        start(lane, jobs_[waiting.front()]);
+        waiting = waiting.subspan(1);
+        busy |= only_lane(lane);
+      });
+      trains.fill(busy, events_);
+      LaneSet ended = 0;
+      for_each_lane(busy, [&](std::size_t lane) {
+        if (events_.rows[lane] == Events::kRows) return;
+        const double gap_ms =
+            CandidateTimeline::closing_gap_ms(jobs_[seats_[lane].job], trains.last_ms[lane]);
+        events_.put(events_.rows[lane]++, lane, gap_ms, false, false);
+        ended |= only_lane(lane);
+      });
+      synapses_->play_all(events_, busy);
+      if (ended != 0) finish(ended);
+      busy &= ~ended;
+    }
   }
 
   void play_separately(std::span<const std::size_t> waiting) {

@@ -69,9 +69,9 @@ bool CandidateTimeline::suits(const Job& job) {
          timing.waiting_is_free && timing.pre_delay_ms == 0 && timing.post_delay_ms == 0;
 }
 
-double CandidateTimeline::closing_gap_ms(const Job& job, const Candidates& last_batch) {
+double CandidateTimeline::closing_gap_ms(const Job& job, double last_ms) {
   const double tail_ms = job.rule->ends_with_stimulus ? 0 : job.rule->timing.tail_ms;
-  return std::get<PoissonTrains>(*job.stimulus).duration_ms - last_batch.last_ms + tail_ms;
+  return std::get<PoissonTrains>(*job.stimulus).duration_ms - last_ms + tail_ms;
 }
 
 Pause CandidateTimeline::fill(Events& events, std::size_t lane) {
@@ -88,7 +88,7 @@ Pause CandidateTimeline::fill(Events& events, std::size_t lane) {
   }
   events.rows[lane] = static_cast<std::uint8_t>(std::min(count + 1, Events::kRows));
   if (!candidates_.is_last()) return Pause::full;
-  events.put(count, lane, closing_gap_ms(job_, candidates_), false, false);
+  events.put(count, lane, closing_gap_ms(job_, candidates_.last_ms), false, false);
   return Pause::end;
 }
 

@@ -101,7 +101,7 @@ class CandidateTimeline {
  public:
   static bool suits(const Job& job);
   /// The gap from the last candidate to the end of the job.
-  static double closing_gap_ms(const Job& job, const Candidates& last_batch);
+  static double closing_gap_ms(const Job& job, double last_ms);
 
   explicit CandidateTimeline(const Job& job) : job_(job) {}
   Pause fill(Events& events, std::size_t lane);

@@ -1,21 +1,12 @@
-#include "core/random_lanes.hpp"
 #include "protocols/candidates.hpp"
+#include "protocols/thinning.hpp"
 
 namespace hebbline::HEBBLINE_ISA {
 namespace {
 
-/// The one test for both ways of filling lanes, so that they agree to the bit.
 HEBBLINE_INLINE LaneSet fires(const Wide& time_ms, const Wide& reach, const Wide& cycles_per_ms,
                               const Wide& phase) {
-  return (distance_to_whole(fma(time_ms, cycles_per_ms, -phase)) < reach).lanes();
-}
-
-/// How far from a peak, in cycles, 1 + depth cos stays above `level` times its peak. Inverting the
-/// cosine once here spares every lane of a sweep from computing one.
-[[gnu::noinline]] Vector reach_of(Vector level, double depth) {
-  const Vector cosine = fused(level, Vector(1 + depth), Vector(-1)) * Vector(1 / depth);
-  const Vector angle = xsimd::acos(xsimd::clip(cosine, Vector(-1), Vector(1)));
-  return xsimd::select(cosine <= Vector(-1), Vector(1), angle * Vector(std::numbers::inv_pi / 2));
+  return (from_peak(time_ms, cycles_per_ms, phase) < reach).lanes();
 }
 
 }  // namespace
@@ -30,21 +21,14 @@ void draw_candidates(Candidates& batch, const PoissonTrains& trains, RandomKey k
   batch.count = 0;
   batch.is_pre = 0;
   if (mean_hz == 0) return;
-  const double mean_gap_ms = 1000 / (mean_hz * (1 + trains.depth));
-  const double pre_share = trains.pre_hz / mean_hz;
+  const Thinning<Wide> thinning(trains.pre_hz, trains.post_hz, trains.depth);
   const RandomLanes<Wide> draws(key, random_stream(Purpose::protocol));
   for (std::size_t first = 0; first < Candidates::kBatch; first += Wide::kWidth) {
     const auto [wait, choice] = draws.uniform(Wide::load(&kIndices[first]) + batch.drawn);
-    (log(wait) * -mean_gap_ms).store(&batch.gap_ms[first]);
-    // One draw picks the side, and what is left of it is again uniform.
-    const Mask<Wide> is_pre = choice < pre_share;
-    const Wide level =
-        select(is_pre, choice * (1 / pre_share), (choice - pre_share) * (1 / (1 - pre_share)));
-    Wide reach = 1;
-    for (std::size_t i = 0; i < Wide::kVectors && trains.depth > 0; ++i) {
-      reach.v[i] = reach_of(level.v[i], trains.depth);
-    }
-    reach.store(&batch.reach[first]);
+    const auto [gap_ms, is_pre, cosine] = thinning(wait, choice);
+    gap_ms.store(&batch.gap_ms[first]);
+    // Inverting the cosine once here spares every lane of a sweep from computing one.
+    (trains.depth > 0 ? reach_of(cosine) : Wide(1)).store(&batch.reach[first]);
     batch.is_pre |= is_pre.lanes() << first;
   }
   batch.drawn += Candidates::kBatch;
