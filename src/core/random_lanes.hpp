@@ -10,13 +10,26 @@ HEBBLINE_INLINE WordVector rotate_left(WordVector x) {
 #if defined(__AVX512F__)
   return _mm512_maskz_rol_epi64(0xFF, x, Bits);
 #else
+#if defined(__AVX2__)
+  if constexpr (Bits % 8 == 0) {
+    constexpr auto kLow = static_cast<long long>(std::rotl(0x0706050403020100ULL, Bits));
+    constexpr long long kHigh = kLow + 0x0808080808080808;
+    return _mm256_shuffle_epi8(x, _mm256_set_epi64x(kHigh, kLow, kHigh, kLow));
+  }
+#endif
   return (x << Bits) | (x >> (64 - Bits));
 #endif
 }
 
-template <int... Rotations>
-HEBBLINE_INLINE void threefry_rounds(WordVector& a, WordVector& b) {
-  ((a = a + b, b = rotate_left<Rotations>(b) ^ a), ...);
+/// Each round passes over all the vectors, since one vector's rounds must wait for each other.
+template <int Bits, int... Later, std::size_t N>
+HEBBLINE_INLINE void threefry_rounds(std::array<WordVector, N>& a, std::array<WordVector, N>& b) {
+#pragma GCC unroll 8
+  for (std::size_t i = 0; i < N; ++i) {
+    a[i] = a[i] + b[i];
+    b[i] = rotate_left<Bits>(b[i]) ^ a[i];
+  }
+  if constexpr (sizeof...(Later) > 0) threefry_rounds<Later...>(a, b);
 }
 
 /// A random stream for each lane. The words are kept as the bits of doubles, so that a rule that
@@ -32,25 +45,34 @@ struct RandomLanes {
 
   /// As uniform_pair, for whole indices below 2^52. `offset` is added to the stream.
   [[nodiscard]] std::array<Real, 2> uniform(const Real& index, std::uint64_t offset = 0) const {
+    constexpr std::size_t kVectors = Real::kVectors;
+    std::array<std::array<WordVector, 3>, kVectors> key;
+    std::array<WordVector, kVectors> a, b;
+#pragma GCC unroll 8
+    for (std::size_t i = 0; i < kVectors; ++i) {
+      key[i] = {as_words(seed.v[i]), as_words(trial.v[i]),
+                as_words(seed.v[i]) ^ as_words(trial.v[i]) ^ WordVector(kParity)};
+      a[i] = (as_words(index.v[i] + Vector(0x1p52)) ^ as_words(Vector(0x1p52))) + key[i][0];
+      b[i] = as_words(stream.v[i]) + WordVector(offset) + key[i][1];
+    }
+#pragma GCC unroll 8
+    for (std::uint64_t stage = 1; stage <= 5; ++stage) {
+      if (stage % 2 == 1) {
+        threefry_rounds<16, 42, 12, 31>(a, b);
+      } else {
+        threefry_rounds<16, 32, 24, 21>(a, b);
+      }
+#pragma GCC unroll 8
+      for (std::size_t i = 0; i < kVectors; ++i) {
+        a[i] = a[i] + key[i][stage % 3];
+        b[i] = b[i] + key[i][(stage + 1) % 3] + WordVector(stage);
+      }
+    }
     std::array<Real, 2> draws;
 #pragma GCC unroll 8
-    for (std::size_t i = 0; i < Real::kVectors; ++i) {
-      const std::array key{as_words(seed.v[i]), as_words(trial.v[i]),
-                           as_words(seed.v[i]) ^ as_words(trial.v[i]) ^ WordVector(kParity)};
-      WordVector a = (as_words(index.v[i] + Vector(0x1p52)) ^ as_words(Vector(0x1p52))) + key[0];
-      WordVector b = as_words(stream.v[i]) + WordVector(offset) + key[1];
-#pragma GCC unroll 8
-      for (std::uint64_t stage = 1; stage <= 5; ++stage) {
-        if (stage % 2 == 1) {
-          threefry_rounds<16, 42, 12, 31>(a, b);
-        } else {
-          threefry_rounds<16, 32, 24, 21>(a, b);
-        }
-        a = a + key[stage % 3];
-        b = b + key[(stage + 1) % 3] + WordVector(stage);
-      }
-      draws[0].v[i] = to_uniform(a);
-      draws[1].v[i] = to_uniform(b);
+    for (std::size_t i = 0; i < kVectors; ++i) {
+      draws[0].v[i] = to_uniform(a[i]);
+      draws[1].v[i] = to_uniform(b[i]);
     }
     return draws;
   }

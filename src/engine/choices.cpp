@@ -81,6 +81,17 @@ std::string ChosenRule::shown() const {
   return says_so ? label : fmt::format("{} ({})", label, rule->caveat);
 }
 
+std::string ChosenRule::legend() const {
+  if (label != rule->name || rule->presets.size() < 2) return shown();
+  return shown().insert(label.size(), fmt::format(":{}", preset()));
+}
+
+std::string_view ChosenRule::preset() const {
+  if (label != base || rule->presets.empty()) return {};
+  const std::string_view named = split_preset(base).second;
+  return named.empty() ? rule->presets.front().name : named;
+}
+
 bool names_rule_file(const std::string& name) { return extension_of(name) == ".toml"; }
 
 ChosenRule built_in_rule(const std::string& name) {
@@ -92,6 +103,7 @@ ChosenRule built_in_rule(const std::string& name) {
 
 ChosenRule choose_rule(Session& session, const std::string& name) {
   ChosenRule chosen = names_rule_file(name) ? session.inputs.rule(name) : built_in_rule(name);
+  session.output.name_preset(chosen.label, std::string(chosen.preset()));
   if (!chosen.rule->caveat.empty()) {
     session.progress.note(
         fmt::format("{0} is a {1}, not the published model; see 'hebbline show {0}'.",
@@ -124,7 +136,7 @@ std::vector<ChosenRule> choose_rules(Session& session, std::string_view fallback
 Table with_shown_names(Table table, std::span<const ChosenRule> rules) {
   std::vector<std::string>& labels = table["rule"].texts;
   for (const ChosenRule& chosen : rules) {
-    std::replace(labels.begin(), labels.end(), chosen.label, chosen.shown());
+    std::replace(labels.begin(), labels.end(), chosen.label, chosen.legend());
   }
   return table;
 }

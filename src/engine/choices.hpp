@@ -24,8 +24,12 @@ struct ChosenRule {
   /// Came with "all" as a newcomer, so that a key without prefix means its elders if it can.
   bool yields = false;
 
-  /// For figures and messages: the label with any caveat.
+  /// For messages: the label with any caveat.
   [[nodiscard]] std::string shown() const;
+  /// For figures: that, with the preset which a bare name stands for.
+  [[nodiscard]] std::string legend() const;
+  /// Empty for a file, and for a rule that has none.
+  [[nodiscard]] std::string_view preset() const;
 };
 
 /// Whether a rule's name is that of a file.

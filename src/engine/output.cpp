@@ -39,12 +39,23 @@ void Output::add_rows(const Table& rows) {
       table.columns.push_back({column.name, column.kind, column.unit, column.is_key});
     }
   }
-  if (std::ranges::equal(table.columns, rows.columns, {}, &Column::name, &Column::name)) {
-    return route_.stream(result_.experiment, rows);
-  }
-  Table ordered = table;
-  ordered.append(rows);
+  const bool is_ordered =
+      std::ranges::equal(table.columns, rows.columns, {}, &Column::name, &Column::name);
+  Table ordered = is_ordered ? rows : table;
+  if (!is_ordered) ordered.append(rows);
+  add_presets(ordered);
   route_.stream(result_.experiment, ordered);
+}
+
+void Output::add_presets(Table& rows) const {
+  const Column* const rules = rows.find("rule");
+  if (presets_.empty() || rules == nullptr || rows.find("preset") != nullptr) return;
+  Column presets{.name = "preset", .kind = Column::Kind::text, .codes = rules->codes};
+  for (const std::string& rule : rules->texts) {
+    const auto known = presets_.find(rule);
+    presets.texts.push_back(known == presets_.end() ? "" : known->second);
+  }
+  rows.columns.push_back(std::move(presets));
 }
 
 void Output::keep_top_rows() {
@@ -79,6 +90,7 @@ void Output::keep_top_rows() {
 
 Result Output::finish() {
   if (route_.is_screen && !ranked_by_.empty()) keep_top_rows();
+  add_presets(result_.table);
   for (Column& column : result_.table.columns) column.drop_codes();
   return std::move(result_);
 }

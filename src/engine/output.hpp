@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <map>
 #include <string>
 
 #include "hebbline/result.hpp"
@@ -44,10 +45,13 @@ class Output {
   /// depend on it.
   [[nodiscard]] std::size_t sharers() const { return route_.sharers; }
   [[nodiscard]] std::size_t stored_parts() const { return route_.stored_parts; }
-  /// Rows that stream are not copied.
   void add_rows(const Table& rows);
   /// Says that rows matter by the magnitude of this column, which lets a screen leave out the rest.
   void rank_rows(std::string column) { ranked_by_ = std::move(column); }
+  /// A table with the column `rule` then ends in the column `preset`.
+  void name_preset(const std::string& rule, std::string preset) {
+    presets_[rule] = std::move(preset);
+  }
   [[nodiscard]] const Table& table() const { return result_.table; }
 
   /// Whether the user wants a figure.
@@ -61,11 +65,13 @@ class Output {
 
  private:
   void keep_top_rows();
+  void add_presets(Table& rows) const;
 
   Session& session_;
   Result& result_;
   Route route_;
   std::string ranked_by_;
+  std::map<std::string, std::string> presets_;
 };
 
 }  // namespace hebbline

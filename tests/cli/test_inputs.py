@@ -225,3 +225,20 @@ def test_all_with_a_preset_takes_each_rule_that_has_it(hebbline):
     assert set(having) <= {row["rule"].removesuffix(":hc") for row in rows}
     assert all(row["rule"].endswith(":hc") for row in rows)
     assert "vc5" in hebbline.refusal("run", "--rule", "all:vc6", "--protocol", "pairing")
+
+
+def test_tables_and_legends_name_the_preset_in_use(hebbline):
+    rules = [part for rule in ("triplet", "cd:hc", "vogels") for part in ("--rule", rule)]
+    run = ["run", *rules, "--protocol", "pairing", "--sweep", "lag_ms=-5,5"]
+    named = {(row["rule"], row["preset"]) for row in hebbline.rows(*run)}
+    assert named == {("triplet", "vc5"), ("cd:hc", "hc"), ("vogels", "")}
+    hebbline.text(*run, "--plot", "window.svg")
+    assert "triplet:vc5" in (hebbline.folder / "window.svg").read_text()
+
+
+@pytest.mark.parametrize("sweep", ["depth=0,0.3,1", "rate_hz=0,3,40", "duration_s=0,0.01,20"])
+def test_trials_drawn_side_by_side_have_the_bytes_of_a_map(hebbline, isa, sweep):
+    run = ["run", "--rule", "cd", "--protocol", "oscillation", "--trials", 70, *sets(duration_s=20)]
+    alone = hebbline.column("dw", *run, "--sweep", sweep, *sets(mod_hz=7), env=isa)
+    in_map = hebbline.column("dw", *run, "--sweep", sweep, "--sweep", "mod_hz=7:70:1", env=isa)
+    assert alone == in_map[::64]
