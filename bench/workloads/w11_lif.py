@@ -38,6 +38,7 @@ def brian(ours: pd.DataFrame, duration_s: float) -> float:
 
 def workloads(small: bool) -> list[Workload]:
     duration_s = 20 if small else 100
-    command = f"run --cell lif:brian2 --set a_plus=0.01 --set a_minus=0.0105 --set duration_s={duration_s} --trials 1"
+    command = "run --cell lif:brian2 --set a_plus=0.01 --set a_minus=0.0105 --trials 1"
+    command += f" --set duration_s={duration_s}"
     peer = Peer("Brian2", lambda ours: brian(ours, duration_s))
     return [Workload("W11", "`lif`, 1,000 synapses for 100 s", [command], [peer])]

@@ -8,7 +8,8 @@ import pandas as pd
 from harness import Peer, Workload, require_close, timed
 
 PAIRS, STEP_MS, START_MS = 30, 0.1, 100.0
-COMMAND = f"run --rule clopath --protocol pairing --set pairs={PAIRS} --sweep rate_hz=2:50:2 --sweep lag_ms=-40:40:2"
+GRID = "--sweep rate_hz=2:50:2 --sweep lag_ms=-40:40:2"
+COMMAND = f"run --rule clopath --protocol pairing --set pairs={PAIRS} {GRID}"
 # NEST runs the lags of this rate. Its time follows the time simulated, and is scaled by that.
 SHARE_HZ = 20
 

@@ -110,7 +110,7 @@ def test_the_legend_stands_clear_of_the_data(draw):
 def test_many_rules_get_a_panel_each(hebbline, draw):
     rules = [row["rule"] for row in hebbline.rows(*PAIRING.split(), "--rule", "all")]
     svg = draw(PAIRING + "--rule all --set pairs=2 --sweep lag_ms=-10,10")
-    places = [(x, y) for text, x, y in labels(svg) if text.split()[0] in rules]
+    places = [(x, y) for text, x, y in labels(svg) if text.split()[0].split(":")[0] in rules]
     assert len(places) == len(rules)
     assert len({x for x, _ in places}) > 1 and len({y for _, y in places}) > 1
 

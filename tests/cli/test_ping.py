@@ -10,7 +10,7 @@ PING = ["run", "--cell", "ping"]
 
 def result(hebbline, values, *more, env=None):
     (row,) = hebbline.rows(*PING, *flags(values), *more, env=env)
-    return {key: float(text) for key, text in row.items() if key != "rule" and text}
+    return {key: float(text) for key, text in row.items() if key not in ("rule", "preset") and text}
 
 
 def trace(hebbline, values, *more):

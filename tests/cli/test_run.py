@@ -72,7 +72,7 @@ def test_a_delay_leaves_the_random_spikes_as_they_are(hebbline):
 
 def test_sweeps_cross_with_the_last_key_fastest(hebbline):
     rows = hebbline.rows(*PAIRING, "--sweep", "pairs=1,2", "--sweep", "lag_ms=-1:1:2")
-    assert list(rows[0]) == ["rule", "pairs", "lag_ms", "dw", "dw_sem", "trials"]
+    assert list(rows[0]) == ["rule", "pairs", "lag_ms", "dw", "dw_sem", "trials", "preset"]
     assert [(row["pairs"], row["lag_ms"]) for row in rows] == [
         ("1", "-1"), ("1", "1"), ("2", "-1"), ("2", "1")
     ]  # fmt: skip
@@ -126,7 +126,7 @@ def test_show_gives_equations_citation_presets_and_units(hebbline):
     [
         ("--rule triplte", ["triplte", "'triplet'"]),
         ("--rule cd:sc32", ["sc32", "sc23"]),
-        ("--rule kumar:vc5", ["no presets"]),
+        ("--rule vogels:vc5", ["no presets"]),
         ("--set tau_qq=1", ["tau_qq", "'tau_q'"]),
         ("--set triplet.tau_x=1", ["triplet.tau_x"]),
         ("--rule graupner --set c_pre=0.5", ["cd.c_pre", "graupner.c_pre"]),

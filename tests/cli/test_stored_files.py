@@ -125,7 +125,8 @@ def test_every_format_holds_the_same_table(hebbline, tmp_path):
         assert json.loads(file.attrs["experiment"]) == stored["experiment"]
         assert file["lag_ms"].attrs["unit"] == "ms"
         assert list(file["rule"].asstr()[:]) == [row["rule"] for row in rows]
-        for name in list(file)[1:]:
+        assert set(file["preset"].asstr()[:]) == {"hc"}
+        for name in list(file)[1:-1]:
             printed = numpy.array([row[name] or "nan" for row in rows], float)
             numpy.testing.assert_array_equal(file[name][:], printed)
             in_json = numpy.array([row[name] for row in stored["rows"]], float)

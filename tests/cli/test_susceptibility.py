@@ -12,7 +12,7 @@ def settings(**values):
 def point(hebbline, rule, *options, **values):
     values = {"rate_hz": 10, "mod_hz": 6, "phase_deg": np.degrees(1), **values}
     (row,) = hebbline.rows("susceptibility", "--rule", rule, *settings(**values), *options)
-    return {key: float(text) for key, text in row.items() if key != "rule"}
+    return {key: float(text) for key, text in row.items() if key not in ("rule", "preset")}
 
 
 @pytest.mark.parametrize(

@@ -26,7 +26,7 @@ def test_every_rule_gives_the_commands_number_for_bare_trains(tmp_path):
     np.savetxt(tmp_path / "pre.txt", PRE)
     np.savetxt(tmp_path / "post.txt", POST)
     files = ["--pre", "pre.txt", "--post", "post.txt", "--time-unit", "ms"]
-    expected = Hebbline(tmp_path).column("dw", "run", "--rule", "all", *files)
+    expected = Hebbline(tmp_path).column("dw", "run", *(f"--rule={rule}" for rule in RULES), *files)
     assert [hebbline.dw(rule, PRE, POST) for rule in RULES] == expected
     assert hebbline.dw(RULES[0], tmp_path / "pre.txt", POST, time_unit="ms") == expected[0]
 

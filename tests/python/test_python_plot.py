@@ -28,9 +28,9 @@ def test_a_sweep_is_a_curve_for_each_rule():
     rules, random = ["pair", "cai"], {"cai.n_sites": 5}
     result = hebbline.run(rule=rules, protocol="pairing", set=random, sweep=LAGS, trials=3)
     ax = hebbline.plot(result)
-    assert list(curves(ax)) == ["pair", "cai (reconstruction)"]
-    assert list(curves(ax)["pair"].get_ydata()) == list(result["dw"][:4])
-    assert (ax.get_xlabel(), curves(ax)["pair"].get_color()) == ("Lag (ms)", "#0072b2")
+    assert list(curves(ax)) == ["pair:hc", "cai (reconstruction)"]
+    assert list(curves(ax)["pair:hc"].get_ydata()) == list(result["dw"][:4])
+    assert (ax.get_xlabel(), curves(ax)["pair:hc"].get_color()) == ("Lag (ms)", "#0072b2")
     assert len(ax.collections) == 1, "only the random rule has an error band"
 
 
@@ -56,7 +56,7 @@ def test_rules_without_a_sweep_are_bars():
     result = hebbline.run(rule=["pair", "cd"], protocol="pairing")
     ax = hebbline.plot(result)
     assert [bar.get_height() for bar in ax.patches] == list(result["dw"])
-    assert [label.get_text() for label in ax.get_xticklabels()] == ["pair", "cd"]
+    assert [label.get_text() for label in ax.get_xticklabels()] == ["pair:hc", "cd:vc5"]
 
 
 def test_a_trace_is_a_stack_over_its_spikes():
