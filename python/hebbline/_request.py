@@ -105,6 +105,10 @@ class Request:
                 return [spelled(key, value, ",") or "none"]
             case "data":
                 return [self._table(key, each) for each in _each(value)]
+            case "where" if isinstance(value, Mapping):
+                return ["=".join(condition) for condition in _settings(key, value, ",")]
+            case "where":
+                return [spelled(key, each) for each in _each(value)]
             case "epochs":
                 return [self._table(key, value)]
             case _:

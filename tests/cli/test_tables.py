@@ -40,6 +40,10 @@ SPELLINGS = {
     "from R": "Lag..ms.,Rate..Hz.,Repetitions,fold.change,se\n"
     "10,20,60,1.25,.05\n-12.5,1,50,.5,.125",
     "full width": CLEAN.replace("lag_ms", "lag\uff08ms\uff09").replace("-12", "\uff0d\uff11\uff12"),
+    "en dash": CLEAN.replace("lag_ms", "Pre\u2013post timing (ms)"),
+    "symbols": table("Δw/w0,Std. Error", "0.25,0.05", "-0.5,0.125"),
+    "of before": table("EPSP after (% of before),SE", "125,5", "50,12.5"),
+    "verdicts": table("change,sem,type", "0.25,0.05,LTP", "-0.5,0.125,LTD"),
     "from baseline": table(
         "Change from baseline (%),Standard error of the mean", "25,5", "-50,12.5"
     ),
@@ -186,6 +190,9 @@ DOUBTS = {
     "10,1,60,.2,pre-post\n10,1,60,-.2,post-pre",
     "column 'label'": window("change,label", "0.1,ctrl", "-0.2,ctrl", "0,APV", "0,APV"),
     "column 'note'": window("change,sem,note", "0.1,0.1,") + "-15,1,60,0,0.1,in APV",
+    "column 'mouse'": window("change,mouse", "0.1,WT", "-0.2,KO"),
+    "'triplet' in column": window("change,protocol", "0.1,pair", "-0.2,triplet"),
+    "column 'id'": window("change,id", "0.1,c1", "-0.2,c2_APV"),
     "only a remark": window("change,comment", "0.1,", "-0.2,seal lost: discard"),
     "taken to exclude": window("change,exclude", "0.1,", "-0.2,Rs rose"),
     "'APV' stands among": window("change", 0.1, -0.2) + "APV\n10,1,60,0",
@@ -202,13 +209,13 @@ def test_a_doubtful_table_gets_one_warning(hebbline, words):
 
 
 def cells_of_a_laboratory(seed, effect):
-    """A row for each cell, with the usual bookkeeping. Those in picrotoxin differ by `effect`."""
+    """A row for each cell, with the usual bookkeeping. Those from rig 2 differ by `effect`."""
     draw = random.Random(seed)
     rows = [
         "Cell,Date,Animal,Sex,Age,Temp (°C),Rs (MΩ),Δt (ms),Rate (Hz),Pairings,Before,After,Notes"
     ]
     for k in range(24):
-        lag, note = [-20, -10, 10, 20][k % 4], draw.choice(["", "", "PTX"])
+        lag, note = [-20, -10, 10, 20][k % 4], draw.choice(["", "", "rig 2"])
         ratio = 1 + 3 / lag + draw.gauss(0, 0.1) + effect * bool(note)
         animal = f"2024-03-{k // 3 + 1:02},m{k // 3},{'MF'[k // 3 % 2]},P{14 + k // 3}"
         cell = f"{draw.choice([32, 33, 34])},{draw.uniform(10, 25):.1f}"

@@ -42,7 +42,9 @@ TextTable choose_sheet(const std::vector<SheetEntry>& sheets, const std::string&
                        const TextTable::Knows& knows, const SheetFits& fits) {
   const std::string file = without_sheet(name);
   const auto open = [&](const SheetEntry& sheet) {
-    return TextTable(sheet.read().as_text(), file + ':' + sheet.name, knows);
+    Sheet cells(file);
+    sheet.read_into(cells);
+    return TextTable(std::move(cells).as_text(), file + ':' + sheet.name, knows);
   };
   if (file != name) return open(named_sheet(sheets, file, name.substr(file.size() + 1)));
 

@@ -47,8 +47,7 @@ bool read_ods_row(pugi::xml_node cells, std::size_t top, std::size_t rows, Sheet
   return holds_something;
 }
 
-Sheet read_ods_table(pugi::xml_node table, const std::string& file) {
-  Sheet sheet(file);
+void read_ods_table(pugi::xml_node table, Sheet& sheet) {
   std::size_t top = 0;
   xml::walk(table, [&](pugi::xml_node node) {
     if (!xml::is(node, "table-row")) return true;
@@ -60,7 +59,6 @@ Sheet read_ods_table(pugi::xml_node table, const std::string& file) {
     top += rows;
     return false;
   });
-  return sheet;
 }
 
 }  // namespace
@@ -75,7 +73,7 @@ std::optional<std::vector<SheetEntry>> ods_sheets(const ReadPart& read, const st
   std::vector<SheetEntry> sheets;
   for (const pugi::xml_node table : xml::children(tables, "table")) {
     sheets.push_back({std::string(xml::attribute(table, "name")), false,
-                      [content, table, file] { return read_ods_table(table, file); }});
+                      [content, table](Sheet& cells) { read_ods_table(table, cells); }});
   }
   return sheets;
 }

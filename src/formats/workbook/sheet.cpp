@@ -9,9 +9,9 @@ namespace hebbline {
 
 void Sheet::spend(std::size_t bytes) {
   spent_ += bytes;
-  if (spent_ > kMostWorkbookBytes) {
+  if (spent_ > most_bytes_) {
     fail("a sheet of {} takes more than {} MiB, the limit. Save it as CSV.", quote(file_),
-         kMostWorkbookBytes >> 20U);
+         most_bytes_ >> 20U);
   }
 }
 
@@ -19,7 +19,10 @@ void Sheet::set(std::size_t row, std::size_t column, std::string cell) {
   if (row >= kMostRows || column >= kMostColumns) {
     fail("{} is damaged: it has a cell beyond the edge of a sheet. Save it again.", quote(file_));
   }
-  if (row >= rows_.size()) rows_.resize(row + 1);
+  if (row >= rows_.size()) {
+    spend((row + 1 - rows_.size()) * sizeof(std::vector<std::string>));
+    rows_.resize(row + 1);
+  }
   std::vector<std::string>& cells = rows_[row];
   const std::size_t width = std::max(cells.size(), column + 1);
   spend(cell.size() + (width - cells.size()) * sizeof(std::string));

@@ -21,7 +21,8 @@ class Sheet {
   static constexpr std::size_t kMostColumns = 1U << 14U;
 
   /// `file` is for messages.
-  explicit Sheet(std::string file) : file_(std::move(file)) {}
+  explicit Sheet(std::string file, std::uint64_t most_bytes = kMostWorkbookBytes)
+      : file_(std::move(file)), most_bytes_(most_bytes) {}
 
   /// `digits` is a number as XML spells it. One that shows as a percentage gets the sign.
   void set_number(std::size_t row, std::size_t column, std::string_view digits, bool is_percent);
@@ -44,6 +45,7 @@ class Sheet {
   void fill_merged_cells();
 
   std::string file_;
+  std::uint64_t most_bytes_;
   /// Text is in double quotes.
   std::vector<std::vector<std::string>> rows_;
   std::vector<Merge> merges_;

@@ -16,7 +16,7 @@ struct SheetEntry {
   std::string name;
   bool is_hidden;
   /// Uses the ReadPart, which must still exist.
-  std::function<Sheet()> read;
+  std::function<void(Sheet&)> read_into;
 };
 
 /// Each gives nothing if the archive is not of its format. `file` is for messages.

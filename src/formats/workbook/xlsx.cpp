@@ -147,8 +147,7 @@ void read_cell(pugi::xml_node cell, CellPlace place, const XlsxCommons& commons,
   }
 }
 
-Sheet read_worksheet(pugi::xml_node root, const XlsxCommons& commons) {
-  Sheet sheet(commons.file);
+void read_worksheet(pugi::xml_node root, const XlsxCommons& commons, Sheet& sheet) {
   std::size_t next_row = 0;
   for (const pugi::xml_node row : xml::child(root, "sheetData")) {
     CellPlace place = place_of_cell(xml::attribute(row, "r"), {next_row, 0});
@@ -166,7 +165,6 @@ Sheet read_worksheet(pugi::xml_node root, const XlsxCommons& commons) {
     const CellPlace last = place_of_cell(corners.back(), {});
     if (last.row > first.row) sheet.merge_down(first.row, first.column, last.row - first.row + 1);
   }
-  return sheet;
 }
 
 /// The parts that one part refers to, by their id and by the last word of their type.
@@ -217,11 +215,11 @@ std::optional<std::vector<SheetEntry>> xlsx_sheets(const ReadPart& read, const s
   std::vector<SheetEntry> sheets;
   for (const pugi::xml_node sheet : xml::children(xml::child(root, "sheets"), "sheet")) {
     const std::string_view state = xml::attribute(sheet, "state");
-    sheets.push_back({std::string(xml::attribute(sheet, "name")),
-                      !state.empty() && state != "visible",
-                      [open, commons, part = parts[std::string(xml::attribute(sheet, "id"))]] {
-                        return read_worksheet(open(part)->document_element(), *commons);
-                      }});
+    sheets.push_back(
+        {std::string(xml::attribute(sheet, "name")), !state.empty() && state != "visible",
+         [open, commons, part = parts[std::string(xml::attribute(sheet, "id"))]](Sheet& cells) {
+           read_worksheet(open(part)->document_element(), *commons, cells);
+         }});
   }
   return sheets;
 }

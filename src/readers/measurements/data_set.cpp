@@ -124,8 +124,7 @@ DataSet read_data_set(const TextTable& table, const std::string& name, const Row
 
   std::vector<std::string> unused;
   for (const Column& column : records.columns) {
-    const bool is_label =
-        &column == columns.id && Words(column.heading.text).has_only("label name");
+    const bool is_label = &column == columns.id;
     if (columns.uses(column) && !is_label) continue;
     const std::size_t warnings = records.warnings.size();
     doubt_spikes(records, columns, column);

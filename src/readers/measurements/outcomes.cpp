@@ -126,7 +126,8 @@ class OutcomeReader {
     std::vector<double> values;
     for (const Measurement& row : rows_)
       values.push_back(row.change + (origin_ == Origin::ratio ? 1 : 0));
-    const auto [low, high] = std::minmax_element(values.begin(), values.end());
+    const auto low = std::min_element(values.begin(), values.end());
+    const auto high = std::max_element(values.begin(), values.end());
     const auto cell = [&](auto value) {
       return records_.where(records_.rows[static_cast<std::size_t>(value - values.begin())],
                             column);

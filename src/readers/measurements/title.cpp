@@ -1,7 +1,11 @@
 #include "readers/measurements/title.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
+#include <span>
+#include <utility>
 
 #include "core/text.hpp"
 #include "formats/text/text_dialect.hpp"
@@ -21,10 +25,11 @@ struct Synonyms {
 constexpr std::array kSigns{
     Synonyms{" delta ", "\u0394,\u2206,\u03B4"},
     Synonyms{" pm ", "\u00B1,+/-,+/\u2212,+-"},
-    Synonyms{" minus ", "\u2212,\u2013"},
+    Synonyms{" minus ", "\u2212, - , \u2013 "},
     Synonyms{" percent ", "%"},
-    Synonyms{" number ", "#,\u2116"},
-    Synonyms{" ", "(,),[,],{,},?,*,=,;,+,>,$,\\,\n,\u00A0,\u2192"},
+    Synonyms{" number ", "#,\u2116,N\u00BA,N\u00B0"},
+    Synonyms{" ", "(,),[,],{,},?,*,=,;,+,>,$,\\,\n,\u00A0,\u2013"},
+    Synonyms{" to ", "\u2192"},
 };
 
 /// In this order, so that a phrase may hold words that an earlier line made.
@@ -33,13 +38,15 @@ constexpr std::array kSynonyms{
     Synonyms{"sem", "sem of the mean,sem of mean"},
     Synonyms{"sd", "s d,standard deviation,std dev,st dev,stdev,stddev,std"},
     Synonyms{"dt", "delta t,deltat,time difference"},
-    Synonyms{"change", "delta,diff,difference,changes,increase"},
+    Synonyms{"change", "delta,diff,difference,changes,increase,modification"},
     Synonyms{"tpre", "t pre"},
     Synonyms{"tpost", "t post"},
     Synonyms{"percent", "per cent,pct,percentage,perc"},
     Synonyms{"fraction", "fractional"},
     Synonyms{"normalised", "normalized,norm,normed"},
-    Synonyms{"baseline", "base line,bl,initial"},
+    Synonyms{"baseline", "base line,bl,initial,w0"},
+    Synonyms{"after", "final"},
+    Synonyms{"percent baseline", "percent of before,percent of pre,percent before,percent pre"},
     Synonyms{"mean", "average,avg"},
     Synonyms{"number", "no,nr,num"},
     Synonyms{"n", "sample size"},
@@ -54,10 +61,29 @@ constexpr std::array kSynonyms{
              "amp,ampl,slope,peak,response,weight,w,strength,efficacy,synaptic,magnitude"},
 };
 
-void replace_each(std::string& text, std::string_view old, std::string_view by, std::size_t kept) {
-  for (auto at = text.find(old); at != std::string::npos;
-       at = text.find(old, at + by.size() - kept)) {
-    text.replace(at, old.size(), by);
+using Replacements = std::vector<std::pair<std::string, std::string>>;
+
+/// Each spelling with its word, both between `margin`s.
+Replacements spelled_out(std::span<const Synonyms> table, std::string_view margin) {
+  Replacements all;
+  for (const Synonyms& synonyms : table) {
+    for (std::string_view rest = synonyms.others; !rest.empty();) {
+      const std::string_view other = rest.substr(0, rest.find(','));
+      all.emplace_back(fmt::format("{0}{1}{0}", margin, other),
+                       fmt::format("{0}{1}{0}", margin, synonyms.word));
+      rest.remove_prefix(std::min(rest.size(), other.size() + 1));
+    }
+  }
+  return all;
+}
+
+void replace_each(std::string& text, const Replacements& replacements) {
+  for (const auto& [old, by] : replacements) {
+    // The space that ends one word starts the next.
+    for (auto at = text.find(old); at != std::string::npos;
+         at = text.find(old, at + by.size() - 1)) {
+      text.replace(at, old.size(), by);
+    }
   }
 }
 
@@ -66,7 +92,7 @@ constexpr std::string_view kSizeUnits = "mv uv v pa na mv/ms";
 constexpr std::string_view kOutcomeWords =
     "change dw size mean percent fraction ratio normalised relative rel fold baseline control "
     "after "
-    "before pre post minus from over above vs ltp ltd plasticity potentiation stdp pairing "
+    "before pre post minus from over above vs ltp ltd effect plasticity potentiation stdp pairing "
     "induction";
 
 /// The scale of an outcome. Returns false if the words only name a size.
@@ -74,17 +100,21 @@ bool read_origin(const Words& words, std::string_view text, Title& title) {
   const auto befores = std::count_if(words.all().begin(), words.all().end(), [](auto& word) {
     return is_listed(word, "before pre baseline");
   });
+  const bool has_slash = text.find('/') != std::string_view::npos && text.find('/') != text.find("+/") + 1;
   const bool is_change = words.has_any("change dw");
   const bool is_quotient =
       words.has_any("after post") && befores > 0 &&
-      (text.find('/') != std::string_view::npos || words.has_only("after before percent fraction"));
+      (has_slash || words.has_only("after before percent fraction"));
   const bool is_of_baseline = words.has_any("baseline control") &&
                               !words.has_any("from over above vs") &&
                               (title.states_scale() || words.has_any("relative rel"));
   if (words.has_any("before pre") && !words.has_any("after post change dw ratio")) return false;
-  if (is_quotient && befores > 1) {
+  // As in w/w0.
+  const bool is_over_baseline =
+      words.has_any("baseline") && has_slash && title.unit.empty();
+  if ((is_quotient && befores > 1) || (is_change && is_over_baseline)) {
     title.origin = Origin::change;
-  } else if (is_quotient || words.has_any("ratio fold")) {
+  } else if (is_quotient || is_over_baseline || words.has_any("ratio fold")) {
     title.origin = Origin::ratio;
   } else if (is_change) {
     title.origin =
@@ -144,22 +174,23 @@ bool read_as_result(Words words, std::string_view text, Title& title) {
   return title.role != Role::none;
 }
 
-int sign_of_lag(const Words& words, std::string_view text) {
+int sign_of_lag(const Words& words) {
   const auto place = [&](std::string_view list) {
     return std::find_if(words.all().begin(), words.all().end(),
                         [&](auto& word) { return is_listed(word, list); });
   };
   if (!words.has_any("post tpost") || place("post tpost") < place("pre tpre")) return 1;
-  if (words.has_any("tpre minus") && !words.has_any("interval delay")) return -1;
   // "pre-post interval" is the time from pre to post.
-  if (words.has_any("interval delay timing to")) return 1;
-  return text.find(" - ") != std::string_view::npos ? -1 : 0;
+  const bool is_span = words.has_any("interval delay timing to");
+  if (words.has_any("tpre") && !words.has_any("to")) return -1;
+  if (words.has_any("minus")) return is_span ? 0 : -1;
+  return is_span ? 1 : 0;
 }
 
-bool read_as_protocol(Words words, std::string_view text, Title& title) {
+bool read_as_protocol(Words words, Title& title) {
   title.unit = words.take("hz khz");
   if (title.unit.empty()) title.unit = words.take(kTimeUnits);
-  title.sign = sign_of_lag(words, text);
+  title.sign = sign_of_lag(words);
   words.take("of to");
   const bool is_timed = is_listed(title.unit, kTimeUnits);
   const auto is = [&](Role role, std::string_view keys, std::string_view others, int rank) {
@@ -188,10 +219,11 @@ bool read_as_protocol(Words words, std::string_view text, Title& title) {
        is(Role::repeats, "trials stimuli", kOfRepeats, 2))) {
     return true;
   }
-  const bool has_both_sides = words.has_any("pre tpre") && words.has_any("post tpost");
+  const bool has_both_sides = words.has_any("pre tpre size") && words.has_any("post tpost ap");
   return is(Role::lag, "lag", kOfLag, 0) || is(Role::lag, "dt timing", kOfLag, 1) ||
          is(Role::lag, "delay offset", kOfLag, 3) ||
-         (has_both_sides && is_timed && is(Role::lag, "pre tpre", kOfLag, 1)) ||
+         (has_both_sides && is_timed &&
+          is(Role::lag, words.has_any("interval") ? "interval" : "pre tpre", kOfLag, 1)) ||
          is(Role::pre, "pre tpre presynaptic", is_timed ? "spike spikes time times" : "", 0) ||
          is(Role::post, "post tpost postsynaptic", is_timed ? "spike spikes time times" : "", 0) ||
          is(Role::period, "period", kOfRate, 0) ||
@@ -221,7 +253,7 @@ Title title_of_text(const std::string& text) {
   Words words(text);
   words.take("in the");
   if (Title title; read_as_bookkeeping(words, title)) return title;
-  if (Title title; read_as_protocol(words, text, title)) return title;
+  if (Title title; read_as_protocol(words, title)) return title;
   if (Title title; read_as_result(words, text, title)) return title;
   return {};
 }
@@ -231,25 +263,16 @@ Title title_of_text(const std::string& text) {
 Words::Words(std::string_view text) {
   constexpr std::size_t kLongest = 300;
   std::string plain = narrowed(text.substr(0, kLongest));
-  for (const auto& [word, signs] : kSigns) {
-    for (std::string_view rest = signs; !rest.empty();) {
-      const std::string_view sign = rest.substr(0, rest.find(','));
-      replace_each(plain, sign, word, 0);
-      rest.remove_prefix(std::min(rest.size(), sign.size() + 1));
-    }
-  }
+  static const Replacements signs = spelled_out(kSigns, "");
+  static const Replacements synonyms = spelled_out(kSynonyms, " ");
+  replace_each(plain, signs);
   std::string spaced = " ";
   for (const std::string_view word : words_of_heading(plain)) {
     const std::string_view unit = unit_named(word);
     (spaced += unit.empty() || unit == "%" || unit == "samples" ? lower_case(word)
                                                                 : std::string(unit)) += ' ';
   }
-  for (const auto& [word, others] : kSynonyms) {
-    for (const std::string_view other : split(others, ',')) {
-      if (spaced.find(other) == std::string::npos) continue;
-      replace_each(spaced, ' ' + std::string(other) + ' ', ' ' + std::string(word) + ' ', 1);
-    }
-  }
+  replace_each(spaced, synonyms);
   for (const std::string_view word : words(spaced)) words_.emplace_back(word);
 }
 

@@ -28,19 +28,26 @@ enum class Topic {
 };
 
 constexpr std::string_view kConditions =
-    "drug drugs treatment treated condition conditions group genotype strain mutant ko wt blocker "
+    "drug drugs treatment treated condition conditions group genotype strain line mutant ko wt "
+    "blocker "
     "antagonist agonist inhibitor pharmacology compound dose concentration conc um nm mm bath acsf "
     "solution internal ca ca2 calcium mg mg2 magnesium dopamine neuromodulator virus opto light "
     "species region area layer pathway input location site synapse type preparation";
 constexpr std::string_view kRestatements = "order direction sequence protocol";
 constexpr std::string_view kCircumstances =
-    "note notes comment comments remark remarks description status sex gender experimenter";
+    "note notes comment comments remark remarks description status sex gender experimenter by";
 constexpr std::string_view kBookkeeping =
-    "id date day time file filename animal mouse rat slice cell neuron recording experiment index "
+    "id date day time file filename animal animals mouse mice rat rats slice cell neuron recording "
+    "experiment index "
     "unnamed row source reference ref figure fig grade n number p pvalue sig significance "
     "significant "
     "result outcome ltp ltd sem sd ci rs ra rin rm resistance capacitance ppr cv "
     "dw gap bits novelty extrapolated";
+/// Among the values, these show a condition under any heading.
+constexpr std::string_view kTreatments =
+    "ctrl vehicle sham wt ko knockout apv ap5 mk801 cnqx nbqx ifenprodil am251 bapta egta "
+    "nimodipine "
+    "picrotoxin ptx bicuculline gabazine dopamine";
 /// Where these are empty they are unknown, and not absent.
 constexpr std::string_view kAlwaysThere = "ca ca2 calcium mg mg2 magnesium temp temperature age";
 
@@ -150,17 +157,27 @@ bool has_clear_effect(const Levels& levels, int level, const std::vector<Indices
   return explained * freedom > limit * limit * (yy - explained) && explained > 1e-12;
 }
 
-bool tells_rows_apart(Topic topic, const Levels& levels, const std::vector<Measurement>& rows) {
+bool tells_rows_apart(Topic topic, bool is_specific, const Levels& levels,
+                      const std::vector<Measurement>& rows) {
   constexpr std::size_t kMostGroups = 8;
   const std::size_t count = levels.spellings.size();
   if (count < 2 || (levels.are_alike && topic != Topic::bookkeeping)) return false;
-  if (topic == Topic::condition) return true;
+  bool are_verdicts = true;
+  for (const std::string& spelling : levels.spellings) {
+    if (!levels.are_numbers && Words(spelling).has_any(kTreatments)) return true;
+    are_verdicts = are_verdicts && (is_blank(spelling) ||
+                                    is_listed(lower_case(spelling), "ltp ltd ns n.s. * ** ***"));
+  }
+  if (are_verdicts) return false;
+  // A "condition" of its own for every row only names the protocols.
+  if (topic == Topic::condition && (count < rows.size() || count <= 3 || is_specific)) return true;
   const bool are_groups = count <= (levels.are_numbers ? 3 : 6) && 2 * count <= rows.size();
   if (topic == Topic::unknown && are_groups) return true;
   const std::vector<Indices> protocols = repeated_protocols(rows);
   for (const Indices& protocol : protocols) {
     const bool are_means = !std::isnan(rows[protocol[0]].sem) && protocol.size() <= 4;
-    const bool matters = topic == Topic::restatement || (topic != Topic::bookkeeping && are_means);
+    const bool matters = topic == Topic::restatement || topic == Topic::condition ||
+                         (topic != Topic::bookkeeping && are_means);
     if (matters && levels.differ_within(protocol)) return true;
   }
   for (int level = 0; count <= kMostGroups && level < static_cast<int>(count); ++level) {
@@ -189,10 +206,14 @@ void doubt_spikes(Records& records, const Columns& columns, const Column& column
       heading.has_any("spikes aps baps pulses stimuli burst bursts doublet triplet") ||
       (heading.has_any("n number") && heading.has_any("pre post ap spike"));
   const bool counts_blocks = heading.has_any("trains blocks episodes");
-  if (!(counts_spikes && columns.lag != nullptr) && !counts_blocks) return;
+  if (columns.lag == nullptr && !counts_blocks) return;
   for (const Record& record : records.rows) {
     const std::string cell = lower_case(record[column]);
     const double number = records.table.parse(cell).value_or(-1);
+    if (!counts_spikes && !counts_blocks &&
+        (number >= 0 || !Words(cell).has_any("burst bursts doublet triplet tbs") ||
+         Words(cell).has_any("number not without")))
+      continue;
     if (is_blank(cell) || number == 1 || is_listed(cell, "no false single") ||
         (number == 0 && heading.has_any("burst bursts doublet triplet"))) {
       continue;
@@ -219,7 +240,9 @@ void doubt_pooling(Records& records, const Column& column, const std::vector<Mea
         records.where(records.rows[static_cast<std::size_t>(row - levels.of_row.begin())], column),
         where_option(column, "!=", levels.spellings[level])));
   }
-  if (!tells_rows_apart(topic, levels, rows)) return;
+  if (!tells_rows_apart(topic, !Words(column.heading.text).has_only("condition conditions group"),
+                        levels, rows))
+    return;
   constexpr std::size_t kMostShown = 5;
   std::vector<std::string> shown;
   for (const std::string& spelling : levels.spellings) {
