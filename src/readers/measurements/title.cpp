@@ -100,18 +100,17 @@ bool read_origin(const Words& words, std::string_view text, Title& title) {
   const auto befores = std::count_if(words.all().begin(), words.all().end(), [](auto& word) {
     return is_listed(word, "before pre baseline");
   });
-  const bool has_slash = text.find('/') != std::string_view::npos && text.find('/') != text.find("+/") + 1;
+  const bool has_slash =
+      text.find('/') != std::string_view::npos && text.find('/') != text.find("+/") + 1;
   const bool is_change = words.has_any("change dw");
-  const bool is_quotient =
-      words.has_any("after post") && befores > 0 &&
-      (has_slash || words.has_only("after before percent fraction"));
+  const bool is_quotient = words.has_any("after post") && befores > 0 &&
+                           (has_slash || words.has_only("after before percent fraction"));
   const bool is_of_baseline = words.has_any("baseline control") &&
                               !words.has_any("from over above vs") &&
                               (title.states_scale() || words.has_any("relative rel"));
   if (words.has_any("before pre") && !words.has_any("after post change dw ratio")) return false;
   // As in w/w0.
-  const bool is_over_baseline =
-      words.has_any("baseline") && has_slash && title.unit.empty();
+  const bool is_over_baseline = words.has_any("baseline") && has_slash && title.unit.empty();
   if ((is_quotient && befores > 1) || (is_change && is_over_baseline)) {
     title.origin = Origin::change;
   } else if (is_quotient || is_over_baseline || words.has_any("ratio fold")) {
