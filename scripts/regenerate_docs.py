@@ -7,14 +7,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+from scorecard import panel_errors, scorecard
+
 ROOT = Path(__file__).resolve().parents[1]
-VERDICTS = ["reproduced", "partly", "not reproduced"]
 
 FIGURES = {
     "timing_window.png": "run examples/timing_window.toml",
     "dendritic_location.png": "run examples/dendritic_location.toml",
-    "kumar2011_fig2.png": "reproduce papers/kumar2011/fig2.toml",
-    "albers2013_fig8.png": "reproduce papers/albers2013/fig8.toml",
+    "kumar2011.png": "reproduce papers/kumar2011",
     "lee2009_fig2.png": "reproduce papers/lee2009/fig2.toml",
     "benuskova2012_fig1.png": "reproduce papers/benuskova2012/fig1.toml",
 }
@@ -27,22 +27,6 @@ def output_of(*command: str) -> str:
 def table(headings: list[str], rows: list[list[str]]) -> str:
     lines = [f"| {' | '.join(cells)} |" for cells in [headings, *rows]]
     return "\n".join([lines[0], "|---" * len(headings) + "|", *lines[1:]])
-
-
-def scorecard(claims: list[dict[str, str]]) -> str:
-    papers: dict[str, list[dict[str, str]]] = {}
-    for claim in claims:
-        papers.setdefault(claim["paper"], []).append(claim)
-    tally = [
-        [name, *(str(sum(claim["verdict"] == verdict for claim in own)) for verdict in VERDICTS)]
-        for name, own in [*papers.items(), ("All", claims)]
-    ]
-    parts = [table(["Paper", *map(str.capitalize, VERDICTS)], tally)]
-    columns = ["claim", "figure", "statement", "ours", "kind", "verdict"]
-    for name, own in papers.items():
-        rows = [[claim[column] for column in columns] for claim in own]
-        parts += [f"### {name}", table([column.capitalize() for column in columns], rows)]
-    return "\n\n".join(parts)
 
 
 def leaderboard(entries: list[dict[str, str]]) -> str:
@@ -83,7 +67,10 @@ def main(hebbline: str) -> None:
         print(f"docs/figures/{name}", flush=True)
         rows_of(*arguments.split(), "--plot", f"docs/figures/{name}")
     print("docs/papers.md", flush=True)
-    rewrite("docs/papers.md", "scorecard", scorecard(rows_of("reproduce", "papers")))
+    claims, checks = rows_of("reproduce", "papers"), rows_of("reproduce", "papers", "--checks")
+    rewrite("docs/papers.md", "scorecard", scorecard(claims, checks, table))
+    errors = rows_of("reproduce", "papers/kumar2011", "--errors")
+    rewrite("docs/papers.md", "errors", panel_errors(errors, table))
     print("docs/leaderboard.md", flush=True)
     rewrite("docs/leaderboard.md", "leaderboard", leaderboard(rows_of("compare", "--data", "all")))
 

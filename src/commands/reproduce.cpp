@@ -60,7 +60,8 @@ void run_reproduce(Session& session) {
     session.output.set_document(make_report(papers, session));
   }
   if (!tree.empty()) session.progress.note(tree);
-  if (needs.claims) session.progress.note(tally_in_words(papers));
+  if (!needs.claims) return;
+  for (const Reading reading : kReadings) session.progress.note(tally_in_words(papers, reading));
 }
 
 }  // namespace

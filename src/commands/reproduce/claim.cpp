@@ -23,12 +23,12 @@ std::vector<std::string> check_keys() {
   return keys;
 }
 
-/// Three digits, and a true minus sign, which no spreadsheet takes for a formula.
-std::string rounded(double value) {
+/// So many digits, and a true minus sign, which no spreadsheet takes for a formula.
+std::string rounded(double value, int precision = 3) {
   if (std::isnan(value)) return "none";
   const double size = std::abs(value);
   const std::string digits = size >= 999.5  ? fmt::format("{:.0f}", size)
-                             : size >= 1e-4 ? fmt::format("{:.3g}", size)
+                             : size >= 1e-4 ? fmt::format("{:.{}g}", size, precision)
                                             : "0";
   return value < 0 && digits != "0" ? "−" + digits : digits;
 }
@@ -39,7 +39,7 @@ std::string with_unit(const std::string& text, const std::string& unit) {
 
 /// A few values one by one, each with any label, and many by their range.
 std::string listed(std::span<const double> values, const std::string& unit,
-                   std::span<const std::string> labels = {}) {
+                   std::span<const std::string> labels, int precision) {
   if (values.size() > kMostListed) {
     if (std::any_of(values.begin(), values.end(), [](double v) { return std::isnan(v); })) {
       return "none";
@@ -50,7 +50,7 @@ std::string listed(std::span<const double> values, const std::string& unit,
   }
   std::vector<std::string> texts;
   for (std::size_t k = 0; k < values.size(); ++k) {
-    texts.push_back(with_unit(rounded(values[k]), unit));
+    texts.push_back(with_unit(rounded(values[k], precision), unit));
     if (labels.size() == values.size() && !labels[k].empty()) texts[k] += " (" + labels[k] + ")";
   }
   return join(texts);
@@ -158,9 +158,9 @@ Finding Check::operator()(const Results& results) const {
       values.size() > kMostListed ? std::vector<std::string>() : samples.labels_of(samples.all);
   const std::vector<double>& targets = drawn_.empty() ? published_ : drawn_;
   Finding finding = blank_;
-  finding.ours = listed(values, unit_, labels);
+  finding.ours = listed(values, unit_, labels, 3);
   finding.verdict = judge(values, targets);
-  if (!targets.empty()) finding.published = listed(targets, unit_, labels);
+  if (!targets.empty()) finding.published = listed(targets, unit_, labels, 6);
   if (!drawn_.empty()) finding.against_text = judge(values, published_);
   return finding;
 }

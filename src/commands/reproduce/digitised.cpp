@@ -11,36 +11,29 @@
 namespace hebbline::reproduce {
 namespace {
 
-/// The value at the place nearest to x of those that are `wanted`; NaN if none is.
-double nearest_value(const Series& curve, double x, const auto& wanted) {
+/// A figure shows how high an oscillation goes far better than its phase.
+double nearest_extreme(const Series& curve, const PublishedPoint& point) {
+  const std::vector<double>& y = curve.y;
   double value = kMissing;
   double distance = kInfinity;
-  for (std::size_t k = 0; k < curve.x.size(); ++k) {
-    if (!wanted(k) || std::abs(curve.x[k] - x) >= distance) continue;
-    distance = std::abs(curve.x[k] - x);
-    value = curve.y[k];
+  for (std::size_t k = 1; k + 1 < y.size(); ++k) {
+    const bool is_extreme =
+        point.extreme * (y[k] - y[k - 1]) > 0 && point.extreme * (y[k] - y[k + 1]) >= 0;
+    if (!is_extreme || std::abs(curve.x[k] - point.x) >= distance) continue;
+    distance = std::abs(curve.x[k] - point.x);
+    value = y[k];
   }
   return value;
 }
 
-double counterpart(const Series& curve, const PublishedPoint& point) {
+/// A place that is beyond an end of the curve only by its rounding counts as that end.
+double interpolated(const Series& curve, double place) {
   const std::vector<double>& x = curve.x;
-  const std::vector<double>& y = curve.y;
-  // A figure shows how high an oscillation goes far better than its phase.
-  if (point.extreme != 0) {
-    return nearest_value(curve, point.x, [&](std::size_t k) {
-      return k > 0 && k + 1 < y.size() && point.extreme * (y[k] - y[k - 1]) > 0 &&
-             point.extreme * (y[k] - y[k + 1]) >= 0;
-    });
-  }
-  if (curve.style == Series::Style::points) {
-    return nearest_value(curve, point.x, [](std::size_t) { return true; });
-  }
-  const auto k =
-      static_cast<std::size_t>(std::lower_bound(x.begin(), x.end(), point.x) - x.begin());
-  if (k < x.size() && x[k] == point.x) return y[k];
-  if (k == 0 || k == x.size()) return kMissing;
-  return std::lerp(y[k - 1], y[k], (point.x - x[k - 1]) / (x[k] - x[k - 1]));
+  const double within = std::clamp(place, x.front(), x.back());
+  if (std::abs(within - place) > 0.01 * std::abs(place)) return kMissing;
+  const auto k = static_cast<std::size_t>(std::lower_bound(x.begin(), x.end(), within) - x.begin());
+  if (x[k] == within) return curve.y[k];
+  return std::lerp(curve.y[k - 1], curve.y[k], (within - x[k - 1]) / (x[k] - x[k - 1]));
 }
 
 }  // namespace
@@ -77,8 +70,10 @@ std::vector<PublishedPoint> Digitised::curve(const std::string& panel,
 }
 
 void Distance::add(const Series& ours, std::span<const PublishedPoint> published) {
+  if (ours.x.empty() || !std::is_sorted(ours.x.begin(), ours.x.end())) return;
   for (const PublishedPoint& point : published) {
-    const double miss = counterpart(ours, point) - point.y;
+    const double miss =
+        (point.extreme != 0 ? nearest_extreme(ours, point) : interpolated(ours, point.x)) - point.y;
     if (std::isnan(miss)) continue;
     ++points;
     squares += miss * miss;

@@ -33,7 +33,7 @@ struct Digitised {
 
 /// How far curves lie from published points.
 struct Distance {
-  /// Points beyond the ends of the curve are left out.
+  /// Points beyond the ends of the curve, whose x must rise, are left out.
   void add(const Series& ours, std::span<const PublishedPoint> published);
   /// NaN without any point.
   [[nodiscard]] double root_mean_square() const;

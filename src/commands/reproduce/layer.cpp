@@ -194,8 +194,7 @@ std::vector<Comparison> Layer::add_published(Panel& panel, std::span<const Serie
   std::vector<Comparison> comparisons;
   for (std::size_t index = 0; index < curves.size(); ++index) {
     const Series& ours = curves[index];
-    Series markers{
-        .style = Series::Style::points, .colour = ours.colour, .open = true, .faint = ours.dashed};
+    Series markers{.style = Series::Style::points, .colour = ours.colour, .open = true};
     for (const char* part : {"", " peak", " trough"}) {
       Comparison made{table_["digitised"].text(),
                       names[index].text() + part,

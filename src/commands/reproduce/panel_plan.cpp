@@ -134,10 +134,7 @@ Panel PanelPlan::operator()(const Results& results, const Digitised& digitised) 
     for (const Comparison& one : comparisons) {
       if (std::count(labels.begin(), labels.end(), one.label) == 0) labels.push_back(one.label);
     }
-    // Many curves go by their stroke.
-    const char* const stroke = panel.series.back().dashed ? "dashed" : "solid";
-    const std::string name = labels.size() > 2 || labels[0].empty() ? stroke : join(labels);
-    add_note(panel, (compared > 1 ? name + ": " : "") + error_in_words(comparisons));
+    add_note(panel, (compared > 1 ? join(labels) + ": " : "") + error_in_words(comparisons));
   }
   if (compared > 0) {
     panel.series.push_back({.label = "published",

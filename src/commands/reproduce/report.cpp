@@ -20,7 +20,7 @@ namespace {
 
 constexpr std::string_view kOpening =
     "Each claim is scored twice: <b>from the text</b>, with the paper as it is written, and <b>as "
-    "reconstructed</b>, with the values that its authors most likely ran. The criteria are the "
+    "reconstructed</b>, with the values that we infer its authors ran. The criteria are the "
     "same. A <b>calibration</b> helped to choose a value or a reading, so it is weaker evidence "
     "than a <b>prediction</b>.";
 
@@ -39,6 +39,17 @@ std::string escaped(std::string_view text) {
     safe += is_markup ? fmt::format("&#{};", static_cast<int>(letter)) : std::string(1, letter);
   }
   return safe;
+}
+
+/// A README sets code between backticks.
+std::string with_code(std::string_view markdown) {
+  std::string html;
+  bool is_code = false;
+  for (const char letter : escaped(markdown)) {
+    if (letter == '`') is_code = !is_code;
+    html += letter != '`' ? std::string(1, letter) : is_code ? "<code>" : "</code>";
+  }
+  return is_code ? html + "</code>" : html;
 }
 
 /// As one word of a shell command.
@@ -233,7 +244,7 @@ std::string make_report(std::span<const Paper> papers, Session& session) {
     html +=
         fmt::format("<h2 class=\"paper\" id=\"{}\">{}</h2><p class=\"quiet\">{}</p><p>{}</p>\n{}",
                     escaped(paper.name), heading_of(paper), escaped(paper.citation),
-                    escaped(paper.reconstruction), failures_of(paper));
+                    with_code(paper.reconstruction), failures_of(paper));
     std::vector<std::string> sections(paper.figures.size());
     parallel_for(sections.size(), [&](std::size_t index) {
       session.progress.advance(0);

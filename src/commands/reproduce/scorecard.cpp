@@ -4,8 +4,6 @@
 
 #include <array>
 
-#include "core/text.hpp"
-
 namespace hebbline::reproduce {
 namespace {
 
@@ -61,20 +59,15 @@ std::size_t count(std::span<const Paper> papers, Reading reading, Verdict verdic
   return total;
 }
 
-std::string tally_in_words(std::span<const Paper> papers) {
-  std::vector<std::string> lines;
-  lines.reserve(kReadings.size());
-  for (const Reading reading : kReadings) {
-    const auto with = [&](Verdict verdict, std::string_view kind = {}) {
-      return count(papers, reading, verdict, kind);
-    };
-    lines.push_back(fmt::format(
-        "{}: {} reproduced ({} predicted, {} calibrated), {} partly, {} not reproduced.",
-        name_of(reading), with(Verdict::reproduced), with(Verdict::reproduced, "prediction"),
-        with(Verdict::reproduced, "calibration"), with(Verdict::partly),
-        with(Verdict::not_reproduced)));
-  }
-  return join(lines, "\n");
+std::string tally_in_words(std::span<const Paper> papers, Reading reading) {
+  const auto with = [&](Verdict verdict, std::string_view kind = {}) {
+    return count(papers, reading, verdict, kind);
+  };
+  return fmt::format(
+      "{}: {} reproduced ({} predicted, {} calibrated), {} partly, {} not reproduced.",
+      name_of(reading), with(Verdict::reproduced), with(Verdict::reproduced, "prediction"),
+      with(Verdict::reproduced, "calibration"), with(Verdict::partly),
+      with(Verdict::not_reproduced));
 }
 
 Table claim_rows(std::span<const Paper> papers) {

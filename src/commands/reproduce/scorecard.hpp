@@ -12,8 +12,7 @@ namespace hebbline::reproduce {
 /// The claims with that verdict, and if a kind is given, of that kind.
 std::size_t count(std::span<const Paper> papers, Reading reading, Verdict verdict,
                   std::string_view kind = {});
-/// A line for each reading.
-std::string tally_in_words(std::span<const Paper> papers);
+std::string tally_in_words(std::span<const Paper> papers, Reading reading);
 
 Table claim_rows(std::span<const Paper> papers);
 Table check_rows(std::span<const Paper> papers);
