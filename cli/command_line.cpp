@@ -77,6 +77,7 @@ int status_of(const std::vector<std::string>& typed) {
 
 int run_command_line(int argc, char** argv) {
   survive_failed_writes();
+  hdf5::skip_cleanup_at_exit();
   blame_crashes_on_hdf5_input(kBadInput, hdf5::file_being_read);
   const int status = status_of({argv + (argc > 0 ? 1 : 0), argv + argc});
   leave_job(status);

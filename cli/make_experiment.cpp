@@ -5,6 +5,7 @@
 #include "core/fail.hpp"
 #include "core/settings.hpp"
 #include "core/text.hpp"
+#include "store/stored_experiment.hpp"
 #include "subcommand.hpp"
 #include "system/file.hpp"
 
@@ -123,8 +124,12 @@ std::string take_experiment_path(const Command& command, std::vector<std::string
                                         [](const Option& option) { return option.is_positional; });
   const auto found = std::find_if(positionals.begin(), positionals.end(), [&](const auto& word) {
     const std::string extension = extension_of(word);
-    if (extension == ".toml" || extension == ".json") return true;
     std::error_code ignored;
+    if (extension == ".json" && takes_others && fs::is_regular_file(word, ignored)) {
+      // It may hold spikes.
+      return read_file(word).find(fmt::format("\"{}\"", kResultFormat)) != std::string::npos;
+    }
+    if (extension == ".toml" || extension == ".json") return true;
     return !takes_others && (extension == ".h5" || fs::exists(word, ignored));
   });
   if (found == positionals.end()) return {};

@@ -4,6 +4,7 @@
 
 #include "core/fail.hpp"
 #include "core/text.hpp"
+#include "core/time_spans.hpp"
 #include "engine/session.hpp"
 
 namespace hebbline {
@@ -29,7 +30,15 @@ double seconds(double time_ms) {
   return parse_number(fmt::format("{:.15g}", time_ms / 1000)).value_or(kMissing);
 }
 
-Table list_units(const Recording& recording, double duration_s) {
+/// The time for which a unit's rate counts. Where its intervals have no end, the spikes' holds.
+TimeSpans time_observed(const Unit& unit, const Span& span) {
+  TimeSpans time = unit.observed.value_or(complement({}));
+  if (!time.empty() && std::isinf(time.front().start_ms)) time.front().start_ms = span.first_ms;
+  if (!time.empty() && std::isinf(time.back().stop_ms)) time.back().stop_ms = span.last_ms;
+  return united(std::move(time));
+}
+
+Table list_units(const Recording& recording, const Span& span) {
   using Kind = Column::Kind;
   Column id{"unit", Kind::text, "", true};
   Column spikes{"spikes", Kind::count};
@@ -38,17 +47,26 @@ Table list_units(const Recording& recording, double duration_s) {
   Column rate{"rate_hz", Kind::number, "Hz"};
   Column label{"label", Kind::text};
   Column region{"region", Kind::text};
+  Column observed{"observed_s", Kind::number, "s"};
   for (const Unit& unit : recording.units) {
     const auto& times = unit.times_ms;
     id.texts.push_back(unit.id);
     spikes.numbers.push_back(static_cast<double>(times.size()));
     first.numbers.push_back(times.empty() ? kMissing : seconds(times.front()));
     last.numbers.push_back(times.empty() ? kMissing : seconds(times.back()));
-    rate.numbers.push_back(duration_s > 0 ? spikes.numbers.back() / duration_s : kMissing);
+    const double duration_s = length_ms(time_observed(unit, span)) / 1000;
+    const std::size_t seen =
+        unit.observed ? spikes_within(times, *unit.observed).size() : times.size();
+    rate.numbers.push_back(duration_s > 0 ? static_cast<double>(seen) / duration_s : kMissing);
+    observed.numbers.push_back(std::round(1e6 * duration_s) / 1e6);
     label.texts.push_back(unit.label);
     region.texts.push_back(unit.region);
   }
-  return {{id, spikes, first, last, rate, label, region}};
+  Table table{{id, spikes, first, last, rate, label, region}};
+  const auto is_partial = [](const Unit& unit) { return unit.observed.has_value(); };
+  if (std::any_of(recording.units.begin(), recording.units.end(), is_partial))
+    table.columns.push_back(observed);
+  return table;
 }
 
 /// A series for each region, and one for noise.
@@ -82,7 +100,10 @@ void inspect(Session& session) {
   if (span.first_ms > span.last_ms) {
     fail("{} is empty: it holds no spikes. Check that the export finished.", quote(name));
   }
-  const double duration_s = (span.last_ms - span.first_ms) / 1000;
+  if (!recording->epochs.empty()) {
+    session.progress.note(fmt::format("{} has epochs too ({}), which --epochs takes from it.",
+                                      quote(name), recording->epochs.size()));
+  }
   const auto& units = recording->units;
   const auto is_noise = [](const Unit& unit) { return unit.is_noise; };
   if (const auto noise = std::count_if(units.begin(), units.end(), is_noise); noise > 0) {
@@ -90,7 +111,7 @@ void inspect(Session& session) {
         fmt::format("Units labelled noise ({} of {}) are left out of analyses unless asked for.",
                     noise, units.size()));
   }
-  session.output.add_rows(list_units(*recording, duration_s));
+  session.output.add_rows(list_units(*recording, span));
   if (session.output.draws()) session.output.set_figure(raster(*recording, name));
 }
 

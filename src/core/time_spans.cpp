@@ -1,6 +1,7 @@
 #include "core/time_spans.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 
 namespace hebbline {
@@ -17,6 +18,17 @@ TimeSpans united(TimeSpans spans) {
     apart.back().stop_ms = std::max(apart.back().stop_ms, next.stop_ms);
   }
   return apart;
+}
+
+TimeSpans closed_spans_ms(std::span<const double> starts_s, std::span<const double> stops_s) {
+  // Well beyond the slack with which times are compared, and well within a sample.
+  constexpr double kPastStopMs = 1e-5;
+  TimeSpans spans;
+  for (std::size_t k = 0; k < std::min(starts_s.size(), stops_s.size()); ++k) {
+    spans.push_back(
+        {1000 * starts_s[k], std::nextafter(1000 * stops_s[k] + kPastStopMs, HUGE_VAL)});
+  }
+  return united(std::move(spans));
 }
 
 TimeSpans overlap(std::span<const TimeSpan> first, std::span<const TimeSpan> second) {

@@ -13,6 +13,8 @@ using TimeSpans = std::vector<TimeSpan>;
 
 /// Makes a set of any spans: sorts them, joins those that touch, and drops labels.
 TimeSpans united(TimeSpans spans);
+/// The set of spans in seconds that include their stops, as those of NWB and pynapple do.
+TimeSpans closed_spans_ms(std::span<const double> starts_s, std::span<const double> stops_s);
 TimeSpans overlap(std::span<const TimeSpan> first, std::span<const TimeSpan> second);
 /// All other time, from and to infinity.
 TimeSpans complement(std::span<const TimeSpan> spans);

@@ -1,9 +1,12 @@
 #include "engine/inputs.hpp"
 
+#include <algorithm>
 #include <filesystem>
+#include <iterator>
 
 #include "core/fail.hpp"
 #include "core/text.hpp"
+#include "core/time_spans.hpp"
 #include "engine/choices.hpp"
 
 namespace hebbline {
@@ -37,10 +40,7 @@ std::vector<TimeSpan> Inputs::epochs(const std::string& name) {
   const Readers& readers = readers_for(name);
   auto& files = experiment_.files;
   if (!files.contains(name)) files.emplace(name, readers.epochs_text(path(name)));
-  std::vector<std::string> notes;
-  std::vector<TimeSpan> rows = readers.epochs(files.at(name), name, notes);
-  for (const std::string& note : notes) progress_.note(note);
-  return rows;
+  return readers.epochs(files.at(name), name, progress_);
 }
 
 std::string Inputs::path(const std::string& name) const {
@@ -54,8 +54,8 @@ const std::string& Inputs::embed(const std::string& name) {
 }
 
 std::shared_ptr<const Recording> Inputs::recording(const std::string& name) {
-  if (experiment_.recordings.contains(name)) return experiment_.recordings.at(name);
-  if (!read_.contains(name)) {
+  const bool is_held = experiment_.recordings.contains(name);
+  if (!is_held && !read_.contains(name)) {
     ReadOptions options{.time_unit = options_.text("time_unit"),
                         .variable = options_.text("variable"),
                         .layout = options_.text("layout"),
@@ -64,10 +64,46 @@ std::shared_ptr<const Recording> Inputs::recording(const std::string& name) {
     if (options_.has("sample_rate")) options.sample_rate_hz = options_.number("sample_rate");
     read_.emplace(name,
                   std::make_shared<const Recording>(readers_for(name).spikes(path(name), options)));
-    for (const std::string& remark : read_.at(name)->notes) progress_.note(remark);
-    for (const std::string& doubt : read_.at(name)->warnings) progress_.warn(doubt);
   }
-  return read_.at(name);
+  const std::shared_ptr<const Recording>& found =
+      (is_held ? experiment_.recordings : read_).at(name);
+  for (const std::string& remark : found->notes) progress_.note(remark);
+  for (const std::string& doubt : found->warnings) progress_.warn(doubt);
+  return found;
+}
+
+const Inputs::TwoTrains& Inputs::trains(const std::string& pre, const std::string& post) {
+  if (const auto known = trains_.find({pre, post}); known != trains_.end()) return known->second;
+  const Unit absent;
+  const Unit& first = pre.empty() ? absent : unit(pre);
+  const Unit& second = post.empty() ? absent : unit(post);
+  for (const Unit* const one : {&first, &second}) {
+    if (one->is_noise)
+      progress_.warn(
+          fmt::format("{} is labelled {}.", quote(one == &first ? pre : post), quote(one->label)));
+  }
+  const TimeSpans shared = while_observed(first, while_observed(second, complement({})));
+  if (shared.empty()) {
+    fail("{} and {} were never observed together. Pick other units.", quote(pre), quote(post));
+  }
+  std::pair both{spikes_within(first.times_ms, shared), spikes_within(second.times_ms, shared)};
+  if (const std::size_t lost =
+          first.times_ms.size() + second.times_ms.size() - both.first.size() - both.second.size();
+      lost > 0) {
+    progress_.warn(fmt::format(
+        "Only the time in which both units were observed counts, which leaves out {} of their "
+        "spikes. The rule takes the rest for silence.",
+        lost));
+  }
+  std::vector<double> ties;
+  std::set_intersection(both.first.begin(), both.first.end(), both.second.begin(),
+                        both.second.end(), std::back_inserter(ties));
+  if (ties.size() >= 5 && 5 * ties.size() >= std::min(both.first.size(), both.second.size())) {
+    progress_.warn(fmt::format(
+        "{} and {} share {} spikes. Without a delay, such ties count as pre before post.",
+        quote(pre), quote(post), ties.size()));
+  }
+  return trains_[{pre, post}] = std::move(both);
 }
 
 const Unit& Inputs::unit(const std::string& name) {

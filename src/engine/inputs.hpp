@@ -3,6 +3,7 @@
 #include <map>
 #include <memory>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "cells/ca1/swc.hpp"
@@ -23,8 +24,7 @@ struct Readers {
   Swc (*morphology)(std::string bytes, const std::string& name, Progress& progress);
   /// The text of a table of epochs, which for a large file is an extract.
   std::string (*epochs_text)(const std::string& path);
-  std::vector<TimeSpan> (*epochs)(std::string text, const std::string& name,
-                                  std::vector<std::string>& notes);
+  std::vector<TimeSpan> (*epochs)(std::string text, const std::string& name, Progress& progress);
   VoltageTrace (*voltage)(std::string bytes, const std::string& name, const std::string& time_unit,
                           Progress& progress) = nullptr;
 };
@@ -33,6 +33,8 @@ struct Readers {
 class Inputs {
  public:
   using Recordings = std::map<std::string, std::shared_ptr<const Recording>>;
+
+  using TwoTrains = std::pair<std::vector<double>, std::vector<double>>;
 
   /// Without readers, naming a file is an InputError.
   Inputs(Experiment& experiment, const Options& options, Progress& progress, const Readers* readers)
@@ -52,6 +54,9 @@ class Inputs {
   std::shared_ptr<const Recording> recording(const std::string& name);
   /// The spikes of "FILE" if it has one unit, or of "FILE:UNIT".
   const Unit& unit(const std::string& name);
+  /// The spikes of two such units while both were observed, which live as long as this does. An
+  /// empty name gives none.
+  const TwoTrains& trains(const std::string& pre, const std::string& post);
 
   [[nodiscard]] const Recordings& recordings_read() const { return read_; }
 
@@ -64,6 +69,7 @@ class Inputs {
   Progress& progress_;
   const Readers* readers_;
   Recordings read_;
+  std::map<std::pair<std::string, std::string>, TwoTrains> trains_;
 };
 
 }  // namespace hebbline

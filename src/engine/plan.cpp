@@ -120,11 +120,9 @@ void Plan::choose_source(Session& session, const Experiment& experiment, CellInp
       fail("--pre and --post go together. Add --{} FILE.",
            session.options.has("pre") ? "post" : "pre");
     }
-    recorded_.emplace();
-    if (session.options.has("pre"))
-      recorded_->pre_ms = session.inputs.unit(session.options.text("pre")).times_ms;
-    if (session.options.has("post"))
-      recorded_->post_ms = session.inputs.unit(session.options.text("post")).times_ms;
+    const auto& [pre_ms, post_ms] =
+        session.inputs.trains(session.options.text("pre"), session.options.text("post"));
+    recorded_ = RecordedTrains{pre_ms, post_ms};
   } else if (!experiment.protocol.empty() && is_own_protocol(*cell_, experiment.protocol)) {
     inputs.protocol = experiment.protocol;
   } else if (!experiment.protocol.empty() || !cell_->default_protocol.empty()) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <optional>
 #include <unordered_map>
 #include <utility>
 
@@ -80,9 +81,57 @@ Line read_line(const TextTable& table, const TextTable::Row& row, const FieldPla
   return {row.line(), id, type, parent, {kind, x, y, z, radius, kNone}};
 }
 
+/// Other formats of morphologies, which would be refused for holding no points.
+void refuse_other_formats(std::string_view bytes, const std::string& name) {
+  const std::string_view head = bytes.substr(0, 1U << 14U);
+  const auto has = [&](std::string_view mark) { return head.find(mark) != std::string_view::npos; };
+  const char* const format =
+      has("<neuroml") || has("<morphml") ? "NeuroML"
+      : has("<mbf") || has("MicroBrightField") || has("(CellBody)") || has("(Dendrite)")
+          ? "Neurolucida"
+      : has("pt3dadd(") ? "NEURON's hoc"
+                        : nullptr;
+  // Converters keep the old file's first lines as comments.
+  if (format == nullptr || trim(head).starts_with('#')) return;
+  fail(
+      "{} is in the format of {}. Convert it to SWC, as with MorphIO or NeuroMorpho.Org's xyz2swc.",
+      quote(name), format);
+}
+
+/// The sphere that the points of a soma enclose, if they are a traced outline: thin, and not in a
+/// line as the axis of a soma is.
+std::optional<SwcPoint> sphere_of_outline(const std::vector<SwcPoint>& soma) {
+  if (soma.size() < 4) return std::nullopt;
+  const auto count = static_cast<double>(soma.size());
+  SwcPoint centre{SwcPoint::Type::soma, 0, 0, 0, 0, 0};
+  double thickness = 0;
+  for (const SwcPoint& point : soma) {
+    centre.x += point.x / count;
+    centre.y += point.y / count;
+    centre.z += point.z / count;
+    thickness += point.radius / count;
+  }
+  for (const SwcPoint& point : soma) centre.radius += distance_um(point, centre) / count;
+  const SwcPoint& tip = *std::max_element(soma.begin(), soma.end(), [&](auto& a, auto& b) {
+    return distance_um(a, centre) < distance_um(b, centre);
+  });
+  const double reach = distance_um(tip, centre);
+  double off_axis = 0;
+  for (const SwcPoint& point : soma) {
+    const double out = distance_um(point, centre);
+    const double along =
+        (out * out + reach * reach - std::pow(distance_um(point, tip), 2)) / (2 * reach);
+    off_axis += std::sqrt(std::max(0.0, out * out - along * along)) / count;
+  }
+  if (!(off_axis > centre.radius / 4 && off_axis > 1.5 * thickness)) return std::nullopt;
+  return centre;
+}
+
 class SwcReader {
  public:
-  SwcReader(std::string bytes, const std::string& name) : name_(quote(name)) {
+  SwcReader(std::string bytes, const std::string& name, Progress& progress)
+      : name_(quote(name)), progress_(progress) {
+    refuse_other_formats(bytes, name);
     TextTable table(std::move(bytes), name,
                     [](const Heading& heading) { return field_named(heading) != kNone; });
     // No cell of an SWC file is empty or holds a space, so tabs and spaces may be mixed.
@@ -92,13 +141,16 @@ class SwcReader {
     if (lines_.empty()) fail("{} holds no points. Check that it is an SWC file.", name_);
     find_parents();
     refuse_cycles();
+    settle_soma();
   }
 
-  Swc neuron(const std::function<void(const std::string&)>& warn) {
+  Swc neuron() {
     Swc swc{grow_from_soma(), lines_.size()};
+    doubt_scale(swc.points);
     const Line* thin_axon = nullptr;
     for (const Line& line : lines_) {
-      if (thin_axon == nullptr && line.point.radius < kSmallestRadiusUm) thin_axon = &line;
+      if (thin_axon == nullptr && line.type != kSoma && line.point.radius < kSmallestRadiusUm)
+        thin_axon = &line;
       if (line.point.parent == kNone) continue;
       const Line& parent = lines_[line.point.parent];
       const double length_um = distance_um(line.point, parent.point);
@@ -106,8 +158,9 @@ class SwcReader {
       if (line.type != kSoma && parent.type != kSoma) swc.neurite_length_um += length_um;
     }
     if (thin_axon != nullptr) {
-      warn(fmt::format("{}: the radius is {}, which does no harm since the axon is left out.",
-                       where(*thin_axon), thin_axon->point.radius));
+      progress_.warn(
+          fmt::format("{}: the radius is {}, which does no harm since the axon is left out.",
+                      where(*thin_axon), thin_axon->point.radius));
     }
     return swc;
   }
@@ -169,6 +222,63 @@ class SwcReader {
     return soma;
   }
 
+  /// Finds an outline, and joins to the soma the trees that have a root of their own within it.
+  void settle_soma() {
+    const std::size_t first = find_soma();
+    std::vector<SwcPoint> soma;
+    for (const Line& line : lines_) {
+      if (line.type == kSoma) soma.push_back(line.point);
+    }
+    outline_ = sphere_of_outline(soma);
+    if (outline_) {
+      soma = {*outline_};
+      progress_.warn(
+          fmt::format("{}: the soma is a traced outline, and was taken for a sphere of its mean "
+                      "radius, {:.3g} um.",
+                      name_, outline_->radius));
+    }
+    std::size_t own_root = first;
+    while (lines_[own_root].point.parent != kNone) own_root = lines_[own_root].point.parent;
+    std::size_t joined = 0;
+    for (std::size_t index = 0; index < lines_.size(); ++index) {
+      Line& root = lines_[index];
+      if (root.point.parent != kNone || index == own_root) continue;
+      // A tree is traced from the soma's surface, which is known only roughly.
+      const auto is_near = [&](const SwcPoint& body) {
+        return distance_um(root.point, body) <= 1.5 * body.radius;
+      };
+      if (std::none_of(soma.begin(), soma.end(), is_near)) continue;
+      root.neighbours.push_back(first);
+      lines_[first].neighbours.push_back(index);
+      ++joined;
+    }
+    if (joined > 0)
+      progress_.note(
+          fmt::format("{}: the roots that lie at the soma ({}) were joined to it.", name_, joined));
+  }
+
+  void doubt_scale(const std::vector<SwcPoint>& points) const {
+    double soma_um = 0;
+    double reach_um = 0;
+    for (const SwcPoint& point : points) {
+      if (point.type == SwcPoint::Type::soma) soma_um = std::max(soma_um, 2 * point.radius);
+      reach_um = std::max(reach_um, distance_um(point, points[0]));
+    }
+    if (soma_um > 1000) {
+      fail(
+          "{}: the soma would be {:g} um wide. If the file is in nanometres, convert it to "
+          "micrometres.",
+          name_, soma_um);
+    }
+    if (soma_um < 2 || soma_um > 100 || reach_um > 3000) {
+      progress_.warn(
+          fmt::format("{}: a soma {:.3g} um wide with dendrites that reach {:.4g} um is unlike a "
+                      "neuron's. Check "
+                      "that coordinates and radii are in micrometres.",
+                      name_, soma_um, reach_um));
+    }
+  }
+
   /// Follows edges either way, since a tracing may begin at the tip of a dendrite.
   [[nodiscard]] std::vector<SwcPoint> grow_from_soma() const {
     struct Visit {
@@ -176,6 +286,7 @@ class SwcReader {
       bool is_in_axon;
     };
     std::vector<SwcPoint> points;
+    std::vector<const Line*> lost;
     std::vector<bool> is_reached(lines_.size());
     for (std::vector<Visit> waiting{{find_soma(), 0, false}}; !waiting.empty();) {
       const auto [index, parent, is_below_axon] = waiting.back();
@@ -190,9 +301,11 @@ class SwcReader {
       for (const std::size_t other : next) {
         if (!is_reached[other]) waiting.push_back({other, points.size(), is_in_axon});
       }
+      if (is_in_axon && (line.type == kBasal || line.type == kApical)) lost.push_back(&line);
       if (is_in_axon) continue;
-      check_point(line, points.empty() || points[parent].type == SwcPoint::Type::soma);
-      points.emplace_back(line.point).parent = parent;
+      const SwcPoint& point = line.type == kSoma && outline_ ? *outline_ : line.point;
+      check_point(line, point, points.empty() || points[parent].type == SwcPoint::Type::soma);
+      points.emplace_back(point).parent = parent;
       // Forks, ends and custom types say nothing of the tree that they are in.
       if (line.type != kSoma && line.type != kBasal &&
           points[parent].type == SwcPoint::Type::apical) {
@@ -201,21 +314,30 @@ class SwcReader {
     }
     for (std::size_t index = 0; index < lines_.size(); ++index) {
       const Line& line = lines_[index];
+      if (!is_reached[index] && (line.type == kBasal || line.type == kApical))
+        lost.push_back(&line);
       if (is_reached[index] || line.point.parent != kNone || line.type == kAxon) continue;
       fail(
           "{}: point {} is a second root, not connected to the soma. Give it a parent, or remove "
           "that piece.",
           where(line), line.id);
     }
+    if (!lost.empty()) {
+      progress_.warn(
+          fmt::format("{}: points of dendrite ({}) grow from the axon, and were left out with it. "
+                      "To keep them, "
+                      "give type 3 to the points of type 2 between them and the soma.",
+                      where(*lost[0]), lost.size()));
+    }
     return points;
   }
 
-  void check_point(const Line& line, bool is_on_soma) const {
-    if (line.point.radius < kSmallestRadiusUm) {
+  void check_point(const Line& line, const SwcPoint& point, bool is_on_soma) const {
+    if (point.radius < kSmallestRadiusUm) {
       fail(
-          "{}: point {} has a radius of {}, and no current passes a zero radius. Give it one of "
-          "at least {:g} um.",
-          where(line), line.id, line.point.radius, kSmallestRadiusUm);
+          "{}: point {} has a radius of {}, and no current passes a zero radius. Give it the "
+          "radius that the {} has there.",
+          where(line), line.id, point.radius, line.type == kSoma ? "soma" : "dendrite");
     }
     if (line.type == kSoma && !is_on_soma) {
       fail(
@@ -225,15 +347,15 @@ class SwcReader {
   }
 
   std::string name_;
+  Progress& progress_;
   std::vector<Line> lines_;
+  std::optional<SwcPoint> outline_;
 };
 
 }  // namespace
 
 Swc read_swc(std::string bytes, const std::string& name, Progress& progress) {
-  return SwcReader(std::move(bytes), name).neuron([&](const std::string& text) {
-    progress.warn(text);
-  });
+  return SwcReader(std::move(bytes), name, progress).neuron();
 }
 
 }  // namespace hebbline

@@ -22,7 +22,7 @@ constexpr std::size_t kBlockRows = 1U << 14U;
 class Hdf5Writer final : public ResultWriter {
  public:
   explicit Hdf5Writer(const std::string& path) : path_(path), output_(path) {
-    hdf5::prepare();
+    const hdf5::Lock lock;
     const Handle creation(H5Pcreate(H5P_FILE_CREATE));
     check(H5Pset_obj_track_times(creation.id(), false));
     check(H5Pset_link_creation_order(creation.id(), H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED));
@@ -35,11 +35,9 @@ class Hdf5Writer final : public ResultWriter {
     check(H5Tset_cset(text_type_.id(), H5T_CSET_UTF8));
   }
 
-  // Rows may come from any thread, so each step prepares its own.
-  ~Hdf5Writer() override { hdf5::prepare(); }
-
+  // Rows may come from any thread, so each step takes a lock of its own.
   void begin(const Experiment& experiment, const Table& columns) override {
-    hdf5::prepare();
+    const hdf5::Lock lock;
     attach_text(file_, "format", std::string(kResultFormat));
     attach_text(file_, "version", std::to_string(kResultVersion));
     attach_text(file_, "hebbline_version", std::string(version()));
@@ -65,6 +63,7 @@ class Hdf5Writer final : public ResultWriter {
   }
 
   void finish() override {
+    const hdf5::Lock lock;
     write_block();
     // Closing cannot report a full disk; flushing does.
     check(H5Fflush(file_.id(), H5F_SCOPE_GLOBAL));
@@ -122,7 +121,7 @@ class Hdf5Writer final : public ResultWriter {
   }
 
   void write_block() {
-    hdf5::prepare();
+    const hdf5::Lock lock;
     const hsize_t count = block_.rows();
     const hsize_t total = written_ + count;
     for (std::size_t index = 0; index < block_.columns.size(); ++index) {

@@ -8,6 +8,7 @@
 #include "core/limits.hpp"
 #include "core/settings.hpp"
 #include "core/text.hpp"
+#include "core/time_spans.hpp"
 #include "formats/hdf5/hdf5.hpp"
 #include "system/file.hpp"
 #include "system/text_encoding.hpp"
@@ -41,9 +42,15 @@ std::string settings_json(const std::vector<Setting>& settings) {
 std::string unit_json(const Unit& unit) {
   std::string times;
   for (const double time_ms : unit.times_ms) (times += format_number(time_ms)) += ' ';
-  return fmt::format(R"({{"id": {}, "label": {}, "region": {}, "noise": {}, "times_ms": "{}"}})",
+  std::string observed;
+  if (unit.observed) {
+    for (const TimeSpan& span : *unit.observed)
+      observed += fmt::format(" {} {}", span.start_ms, span.stop_ms);
+    observed = fmt::format(R"(, "observed_ms": "{}")", trim(observed));
+  }
+  return fmt::format(R"({{"id": {}, "label": {}, "region": {}, "noise": {}, "times_ms": "{}"{}}})",
                      exact_text(unit.id), exact_text(unit.label), exact_text(unit.region),
-                     unit.is_noise, trim(times));
+                     unit.is_noise, trim(times), observed);
 }
 
 Unit unit_from(const Node& node) {
@@ -60,6 +67,18 @@ Unit unit_from(const Node& node) {
     unit.times_ms.push_back(*time_ms);
   }
   std::sort(unit.times_ms.begin(), unit.times_ms.end());
+  if (const Node* const observed = node.find("observed_ms")) {
+    const std::vector<std::string_view> bounds = words(observed->text());
+    TimeSpans spans;
+    for (std::size_t k = 0; k < bounds.size(); k += 2) {
+      const auto start_ms = parse_number(bounds[k]);
+      const auto stop_ms = k + 1 < bounds.size() ? parse_number(bounds[k + 1]) : std::nullopt;
+      if (!start_ms || !stop_ms)
+        observed->refuse("these are no pairs of times. The file is damaged.");
+      spans.push_back({*start_ms, *stop_ms});
+    }
+    unit.observed = united(std::move(spans));
+  }
   return unit;
 }
 
@@ -91,14 +110,18 @@ Node read_json_result(const std::string& path) {
 }
 
 Node read_hdf5_result(const std::string& path) {
-  const hdf5::Object root = hdf5::Object::open(path);
-  const auto version = root.text_attribute("version");
-  const auto json = root.text_attribute("experiment");
-  if (root.text_attribute("format") != kResultFormat || !version || !json) refuse_foreign(path);
+  const auto attribute = [&](const char* name) {
+    return hdf5::guarded(path, [&] {
+      const hdf5::Object root = hdf5::Object::open(path);
+      const std::optional<std::string> text = root.text_attribute(name);
+      if (!text || root.text_attribute("format") != kResultFormat) refuse_foreign(path);
+      return *text;
+    });
+  };
   const Node number{
-      Node::Kind::number, "version", *version, {}, std::make_shared<std::string>(path)};
+      Node::Kind::number, "version", attribute("version"), {}, std::make_shared<std::string>(path)};
   check_format_version({.children = {number}}, kResultVersion);
-  return parse_json(*json, path);
+  return parse_json(attribute("experiment"), path);
 }
 
 }  // namespace

@@ -141,7 +141,9 @@ class TestNwb:
 
     def test_a_plugin_is_not_loaded(self, hebbline, nwb):
         del nwb["units/spike_times"]
-        nwb.create_dataset("units/spike_times", data=np.ones(9), compression="lzf")
+        blosc = {"compression": 32001, "allow_unknown_filter": True}
+        times = nwb.create_dataset("units/spike_times", (9,), "f8", chunks=(9,), **blosc)
+        times.id.write_direct_chunk((0,), TIMES.tobytes())
         nwb.close()
         assert "plugin" in hebbline.refusal("inspect", "a.nwb")
 
@@ -173,9 +175,9 @@ class TestSonata:
         ("datasets", "cause"),
         [
             ({"spikes/a/timestamps": [1.0, 2.0], "spikes/a/node_ids": [1]}, "but 1 node ids"),
-            ({"spikes/a/timestamps": [1.0]}, "lacks 'node_ids'"),
-            ({"spikes/a/timestamps": [np.nan], "spikes/a/node_ids": [1]}, "nan among its times"),
-            ({"voltage": [1.0]}, "neither /units (NWB) nor /spikes"),
+            ({"spikes/a/timestamps": [1.0]}, "--time-unit"),
+            ({"spikes/a/timestamps": [np.inf], "spikes/a/node_ids": [1]}, "inf among its times"),
+            ({"voltage": [1.0]}, "is a signal"),
         ],
     )
     def test_other_contents_are_refused(self, hebbline, tmp_path, datasets, cause):

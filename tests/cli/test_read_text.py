@@ -2,12 +2,11 @@
 
 import io
 import itertools
-import zipfile
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 from recordings import EVENTS, SECONDS, described, inspected, summary
 
@@ -159,6 +158,8 @@ def test_what_pandas_writes_reads_back(read, spikes, marks, columns, line_end, e
         sep=marks[0], decimal=marks[1], lineterminator=line_end, index=index and marks[0] != " "
     )
     trains = {str(unit): list(rows["t [s]"]) for unit, rows in frame.groupby("Unit")}
+    # Such an end is taken for the filling of a matrix.
+    assume(not any(len(times) > 1 and times[-2] == times[-1] <= 0 for times in trains.values()))
     assert read(text.encode(encoding)) == summary(trains)
 
 
@@ -174,7 +175,7 @@ def test_samples_need_their_rate(read, refusal):
     assert read(content, "--sample-rate", 20_000) == summary(SECONDS)
 
 
-def test_the_files_own_unit_holds_with_a_note(read, notes):
+def test_the_files_own_unit_holds_with_a_warning(read, notes):
     assert read(CLEAN, "--time-unit", "ms") == summary(SECONDS)
     assert "--time-unit ms does not apply" in notes(CLEAN, "--time-unit", "ms")
 
@@ -283,7 +284,7 @@ def test_inspect_refuses_a_file_without_spikes(refusal, content):
     ("content", "cause"),
     [
         (bytes(range(256)), "binary"),
-        (b"\x1f\x8b\x08\x00", "gunzip"),
+        (b"\x1f\x8b\x08\x00", "cut short"),
         ("Dear colleague,\nhere are no spikes.\n", "only words"),
         ("oops\n", "only words"),
         ("unit,spikes,first_s,last_s\n1,3,0.5,0.9\n", "no heading of times"),
@@ -310,12 +311,6 @@ def test_the_raster_names_the_units(hebbline, tmp_path):
     hebbline.text("inspect", "spikes.csv", "--plot", "raster.svg")
     drawing = (tmp_path / "raster.svg").read_text()
     assert all(text in drawing for text in ("alpha", "beta", "Time (s)"))
-
-
-def test_a_workbook_is_told_how_to_become_csv(hebbline, tmp_path):
-    with zipfile.ZipFile(tmp_path / "spikes.xlsx", "w") as workbook:
-        workbook.writestr("xl/workbook.xml", "<workbook/>")
-    assert "Save As > CSV" in hebbline.refusal("inspect", "spikes.xlsx")
 
 
 def test_rates_are_over_the_whole_recording(hebbline, tmp_path):

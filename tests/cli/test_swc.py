@@ -69,6 +69,7 @@ SAME_CELL = {
     "other order": "parent,radius,z,y,x,type,id\n" + text_of([p[::-1] for p in POINTS], ","),
     "more columns": text_of([(*p, 0, 12.5) for p in POINTS]),
     "root with parent 0": changed(1, 6, 0),
+    "a root for each tree": changed(6, 6, -1),
     "custom type": changed(7, 1, 7),
     "three-point soma": [*POINTS, (8, 1, 0, 8.5, 0, 8.5, 1), (9, 1, 0, -8.5, 0, 8.5, 1)],
     "axon": [*POINTS, (8, 2, 5, -9, 0, 1, 2), (9, 3, 5, -90, 0, 1, 8), (10, 2, 9, 9, 9, 0, -1)],
@@ -109,7 +110,7 @@ FAULTS = {
     "soma alone": (POINTS[:1], "no apical dendrite"),
     "no soma": (changed(1, 1, 3), "has no soma"),
     "second soma": (changed(5, 1, 1), "line 5: point 5 has type 1"),
-    "second root": (changed(6, 6, -1), "line 6: point 6 is a second root"),
+    "second root": (changed(7, 6, -1), "line 7: point 7 is a second root"),
     "same id": (changed(7, 0, 4), "line 7: the id 4 was already used on line 4"),
     "cut short": (text_of(POINTS)[:-8], "line 7 has 5 of the 7 columns"),
     "word": (changed(1, 2, "abc"), "line 1: 'abc' in column 3 is not a number"),
@@ -118,6 +119,8 @@ FAULTS = {
     "huge": (changed(4, 2, 1e300), "line 4: a coordinate or radius is beyond"),
     "too long": (changed(5, 3, 1e8), "check that the morphology is in micrometres"),
     "short trunk": ([*POINTS[:2], (3, 4, 0, 59, 0, 1, 2)], "beyond the trunk of 'cell.swc'"),
+    "nanometres": ([(*p[:2], *(1000 * x for x in p[2:6]), p[6]) for p in POINTS], "nanometres"),
+    "neurolucida": ('("CellBody"\n  (CellBody)\n  (1 2 3 4)\n)', "format of Neurolucida"),
     "empty": ("# nothing\n", "holds no points"),
 }
 
@@ -127,6 +130,30 @@ def test_faults_are_named(hebbline, content, words):
     message = hebbline.refusal(*arguments(hebbline, content))
     assert words in message
     assert "cell.swc" in message
+
+
+@pytest.mark.parametrize("thickness", [0, 0.2, 1])
+def test_an_outline_of_the_soma_is_the_sphere_that_it_encloses(hebbline, thickness):
+    ring = [
+        (
+            100 + k,
+            1,
+            8.5 * math.cos(k * math.pi / 6),
+            8.5 * math.sin(k * math.pi / 6),
+            0,
+            thickness,
+            99 + k if k else -1,
+        )
+        for k in range(12)
+    ]
+    points = [*ring, *((*p[:6], 103 if p[6] == 1 else p[6]) for p in POINTS[1:])]
+    assert spike(hebbline, points) == pytest.approx(spike(hebbline, POINTS), rel=1e-9)
+    assert "outline" in hebbline(*arguments(hebbline, points), "--quiet").stderr
+
+
+def test_dendrite_that_is_lost_with_the_axon_gets_a_warning(hebbline):
+    said = hebbline(*arguments(hebbline, SAME_CELL["axon"]), "--quiet").stderr
+    assert "line 9: points of dendrite (1) grow from the axon" in said
 
 
 def test_a_fork_point_belongs_to_the_tree_that_it_is_in(hebbline):

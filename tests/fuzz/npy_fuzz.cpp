@@ -1,4 +1,4 @@
-// Any bytes are either refused as bad input, or an array whose every element can be read.
+// Any bytes are either refused as bad input, or are an array whose every element can be read.
 
 #include <cstdint>
 #include <cstdlib>
@@ -6,13 +6,20 @@
 #include "formats/npy/npy.hpp"
 #include "hebbline/error.hpp"
 
+namespace {
+
+void read_all(const hebbline::arrays::Value& array) {
+  using Kind = hebbline::arrays::Value::Kind;
+  if (array.kind == Kind::numbers && array.numbers().size() != array.size()) std::abort();
+  if (array.kind == Kind::texts && array.texts().size() != array.size()) std::abort();
+  for (const std::string& name : array.fields) read_all(*array.field(name, 0));
+}
+
+}  // namespace
+
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   try {
-    const hebbline::NpyArray array({data, data + size}, "fuzz");
-    std::size_t count = 1;
-    for (const std::size_t extent : array.shape()) count *= extent;
-    if (count != array.size() || count > size) std::abort();
-    for (std::size_t i = 0; i < count; ++i) static_cast<void>(array[i]);
+    read_all(hebbline::NpyArray({data, data + size}, "fuzz"));
   } catch (const hebbline::InputError&) {
     return 0;
   }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <fstream>
 #include <functional>
 #include <type_traits>
 
@@ -34,6 +35,7 @@ class Reading {
   ~Reading() { name_being_read = nullptr; }
 
  private:
+  Lock lock_;
   std::string name_;
 };
 
@@ -52,6 +54,15 @@ bool last_error_has(std::string_view word) {
   };
   H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, collect, &reasons);
   return reasons.find(word) != std::string::npos;
+}
+
+/// Why an object or a file failed to open, if the cause may be this library's age.
+std::optional<std::string> blame_on_version() {
+  if (!last_error_has("version")) return std::nullopt;
+  return fmt::format(
+      "is in a newer format than HDF5 {}.{} reads, or damaged. Write it without libver=\"latest\", "
+      "or open it with h5py or pynwb and hand the spikes to Hebbline in Python",
+      H5_VERS_MAJOR, H5_VERS_MINOR);
 }
 
 /// Strings of either kind, which `read` fetches from a dataset or an attribute.
@@ -97,23 +108,21 @@ Handle& Handle::operator=(Handle&& other) noexcept {
 }
 
 Handle::~Handle() {
-  if (id_ >= 0) H5Idec_ref(id_);
-}
-
-void prepare() {
-  // After a damaged file, the library's own clean-up at exit prints complaints.
-  H5dont_atexit();
-  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
-  H5PLset_loading_state(0);
+  if (id_ < 0) return;
+  const Lock lock;
+  H5Idec_ref(id_);
 }
 
 const char* file_being_read() { return name_being_read; }
 
-bool has_signature(std::string_view head) {
-  constexpr std::array<std::size_t, 4> kStarts{0, 512, 1024, 2048};
-  return std::any_of(kStarts.begin(), kStarts.end(), [&](std::size_t start) {
-    return start < head.size() && head.substr(start).starts_with("\x89HDF");
-  });
+bool has_signature(const std::string& path) {
+  std::ifstream file(path, std::ios::binary);
+  std::array<char, 4> bytes{};
+  for (std::streamoff at = 0; file.seekg(at).read(bytes.data(), bytes.size());) {
+    if (std::string_view(bytes.data(), bytes.size()) == "\x89HDF") return true;
+    at = std::max<std::streamoff>(2 * at, 512);
+  }
+  return false;
 }
 
 struct Object::File {
@@ -126,11 +135,10 @@ struct Object::File {
 
 Object::Object(std::shared_ptr<const File> file, Id id, std::string path)
     : file_(std::move(file)), handle_(std::make_shared<Handle>(id)), path_(std::move(path)) {
-  if (id < 0) refuse(kDamaged);
+  if (id < 0) refuse(blame_on_version().value_or(std::string(kDamaged)));
 }
 
 Object Object::open(const std::string& path) {
-  prepare();
   auto reading = std::make_unique<Reading>(path);
   const Handle access(H5Pcreate(H5P_FILE_ACCESS));
   // Locks fail on many network drives, and on a file that a notebook still has open.
@@ -138,7 +146,10 @@ Object Object::open(const std::string& path) {
   Handle handle(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access.id()));
   if (!handle) {
     const bool is_truncated = last_error_has("truncated");
-    if (!has_signature(read_head(path, 4096))) fail("{} is not an HDF5 file.", quote(path));
+    const std::optional<std::string> too_new = blame_on_version();
+    read_head(path, 1);  // Throws if it cannot be opened at all.
+    if (!has_signature(path)) fail("{} is not an HDF5 file.", quote(path));
+    if (too_new) fail("{} {}.", quote(path), *too_new);
     fail("{} is an HDF5 file that is {}. Copy or export it again.", quote(path),
          is_truncated ? "truncated" : "damaged, truncated or still being written");
   }
@@ -156,13 +167,25 @@ void Object::refuse(std::string_view problem) const {
   fail("{}: {} {}.", quote(file_->path), quote(path_.empty() ? "/" : path_), problem);
 }
 
+std::size_t Object::file_bytes() const { return file_->bytes; }
+
+Handle Object::type() const {
+  Handle whole(H5Dget_type(id()));
+  if (!column_) return whole;
+  const int index = H5Tget_member_index(whole.id(), column_->c_str());
+  return Handle(H5Tget_member_type(whole.id(), static_cast<unsigned>(index)));
+}
+
 Object::Kind Object::kind() const {
   if (H5Iget_type(id()) == H5I_GROUP) return Kind::group;
-  const Handle type(H5Dget_type(id()));
-  switch (H5Tget_class(type.id())) {
+  switch (H5Tget_class(type().id())) {
     case H5T_INTEGER:
     case H5T_FLOAT:
       return Kind::numbers;
+    case H5T_ENUM:
+      return Kind::flags;
+    case H5T_COMPOUND:
+      return column_ ? Kind::other : Kind::table;
     case H5T_STRING:
       return Kind::texts;
     case H5T_REFERENCE:
@@ -174,6 +197,14 @@ Object::Kind Object::kind() const {
 
 std::vector<std::string> Object::names() const {
   std::vector<std::string> names;
+  if (kind() == Kind::table) {
+    const Handle columns = type();
+    for (int index = 0; index < H5Tget_nmembers(columns.id()); ++index) {
+      char* const name = H5Tget_member_name(columns.id(), static_cast<unsigned>(index));
+      names.emplace_back(name != nullptr ? name : "");
+      H5free_memory(name);
+    }
+  }
   if (kind() != Kind::group) return names;
   const auto collect = [](hid_t, const char* name, const H5L_info_t*, void* all) -> herr_t {
     static_cast<std::vector<std::string>*>(all)->emplace_back(name);
@@ -184,6 +215,11 @@ std::vector<std::string> Object::names() const {
 }
 
 std::optional<Object> Object::find(const std::string& name) const {
+  if (kind() == Kind::table && H5Tget_member_index(type().id(), name.c_str()) >= 0) {
+    Object column = *this;
+    column.column_ = name;
+    return column;
+  }
   if (kind() != Kind::group) return std::nullopt;
   const htri_t exists = H5Lexists(id(), name.c_str(), file_->links.id());
   if (exists < 0) refuse(kDamaged);
@@ -197,6 +233,11 @@ std::optional<Object> Object::find(const std::string& name) const {
                        quote(name)));
   }
   return Object(file_, member, path_ + "/" + name);
+}
+
+std::optional<Object> Object::find_within(const std::string& name) const {
+  if (kind() != Kind::group) return find(name);
+  return H5Oexists_by_name(id(), name.c_str(), file_->links.id()) > 0 ? find(name) : std::nullopt;
 }
 
 Object Object::operator[](const std::string& name) const {
@@ -246,14 +287,24 @@ std::size_t Object::stored_size() const {
 }
 
 void Object::read(Id type, void* into) const {
-  if (size() == 0 || H5Dread(id(), type, H5S_ALL, H5S_ALL, H5P_DEFAULT, into) >= 0) return;
+  if (size() == 0) return;
+  const Handle row(column_ ? H5Tcreate(H5T_COMPOUND, H5Tget_size(type)) : -1);
+  if (column_ && H5Tinsert(row.id(), column_->c_str(), 0, type) < 0) refuse(kDamaged);
+  const auto succeeds = [&] {
+    return H5Dread(id(), column_ ? row.id() : type, H5S_ALL, H5S_ALL, H5P_DEFAULT, into) >= 0;
+  };
+  if (succeeds()) return;
+  Lock::lend_lzf();
+  if (succeeds()) return;
   refuse(last_error_has("not registered") || last_error_has("plugin")
              ? "is compressed by a plugin, and none is loaded. Save it with gzip or uncompressed"
              : kDamaged);
 }
 
 std::vector<double> Object::numbers() const {
-  if (kind() != Kind::numbers) refuse("should hold numbers, but does not. Export the file again");
+  if (kind() != Kind::numbers && kind() != Kind::flags) {
+    refuse("should hold numbers, but does not. Export the file again");
+  }
   std::vector<double> numbers(stored_size());
   read(H5T_NATIVE_DOUBLE, numbers.data());
   return numbers;
@@ -261,8 +312,7 @@ std::vector<double> Object::numbers() const {
 
 std::vector<std::string> Object::texts() const {
   if (kind() != Kind::texts) refuse("should hold text, but does not. Export the file again");
-  const Handle type(H5Dget_type(id()));
-  return read_texts(type.id(), stored_size(), [&](Id as, void* into) { read(as, into); });
+  return read_texts(type().id(), stored_size(), [&](Id as, void* into) { read(as, into); });
 }
 
 std::vector<std::uint64_t> Object::references() const {
@@ -307,6 +357,13 @@ std::optional<std::string> Object::text_attribute(const std::string& name) const
   return read_texts(type.id(), 1, [&](Id as, void* into) {
     if (H5Aread(attribute.id(), as, into) < 0) refuse(kDamaged);
   })[0];
+}
+
+std::optional<double> Object::number_attribute(const std::string& name) const {
+  const Handle attribute = single_attribute(id(), name, H5T_INTEGER);
+  double number = 0;
+  if (!attribute || H5Aread(attribute.id(), H5T_NATIVE_DOUBLE, &number) < 0) return std::nullopt;
+  return number;
 }
 
 std::optional<Object> Object::object_attribute(const std::string& name) const {

@@ -8,6 +8,8 @@
 #include <string_view>
 #include <vector>
 
+#include "formats/hdf5/library.hpp"
+
 // HDF5 without its header, its printed error stacks, its plugins, or its ways into other files.
 
 namespace hebbline::hdf5 {
@@ -30,30 +32,30 @@ class Handle {
   Id id_;
 };
 
-/// Silences the library and turns its plugins off. Call it before any other use on a thread.
-void prepare();
-
 /// The name, in quotes, of the file that this thread is reading; null if there is none. Safe in a
 /// signal handler.
 const char* file_being_read();
 
-/// Whether the first bytes of a file, 2056 or all of them, are those of HDF5.
-bool has_signature(std::string_view head);
+/// Whether a regular file has the signature of HDF5, perhaps after a block of the user's.
+bool has_signature(const std::string& path);
 
 /// A group or dataset of a file that is being read. Whatever cannot be read, leads out of the file
 /// or claims more data than the file holds throws an InputError that names the file and the object.
 class Object {
  public:
-  enum class Kind { group, numbers, texts, references, other };
+  /// A table is a dataset with named columns, which are its members.
+  enum class Kind { group, table, numbers, flags, texts, references, other };
 
-  /// The root group.
+  /// The root group. The library is locked until this thread lets go of the file's last object.
   static Object open(const std::string& path);
 
   [[nodiscard]] Kind kind() const;
-  /// The names in a group, in alphabetical order.
+  /// The names in a table, or in a group in alphabetical order.
   [[nodiscard]] std::vector<std::string> names() const;
   /// The member of a group, if there is one.
   [[nodiscard]] std::optional<Object> find(const std::string& name) const;
+  /// Likewise, for a search: a link that leads out of the file or nowhere counts as no member.
+  [[nodiscard]] std::optional<Object> find_within(const std::string& name) const;
   /// A member that must be there.
   [[nodiscard]] Object operator[](const std::string& name) const;
 
@@ -70,10 +72,13 @@ class Object {
   [[nodiscard]] std::vector<double> region_ends() const;
 
   [[nodiscard]] bool has_attribute(const std::string& name) const;
-  /// Nothing unless the attribute is one text, or one object reference.
+  /// Nothing unless the attribute is one text, one integer, or one object reference.
   [[nodiscard]] std::optional<std::string> text_attribute(const std::string& name) const;
+  [[nodiscard]] std::optional<double> number_attribute(const std::string& name) const;
   [[nodiscard]] std::optional<Object> object_attribute(const std::string& name) const;
 
+  [[nodiscard]] std::size_t file_bytes() const;
+  [[noreturn]] void refuse(std::string_view problem) const;
   /// For calls that this class does not wrap.
   [[nodiscard]] Id id() const { return handle_->id(); }
 
@@ -81,7 +86,7 @@ class Object {
   struct File;
 
   Object(std::shared_ptr<const File> file, Id id, std::string path);
-  [[noreturn]] void refuse(std::string_view problem) const;
+  [[nodiscard]] Handle type() const;
   /// The number of elements, once it is sure that the file holds them.
   [[nodiscard]] std::size_t stored_size() const;
   void read(Id type, void* into) const;
@@ -89,6 +94,8 @@ class Object {
   std::shared_ptr<const File> file_;
   std::shared_ptr<const Handle> handle_;
   std::string path_;
+  /// If this is one column of a table.
+  std::optional<std::string> column_;
 };
 
 }  // namespace hebbline::hdf5

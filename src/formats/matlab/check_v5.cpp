@@ -11,7 +11,7 @@
 #include "core/fail.hpp"
 #include "core/limits.hpp"
 #include "core/text.hpp"
-#include "formats/matlab/value.hpp"
+#include "formats/matlab/matlab.hpp"
 
 namespace hebbline::matlab {
 namespace {

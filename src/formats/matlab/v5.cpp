@@ -2,11 +2,12 @@
 
 #include <matio.h>
 
+#include <algorithm>
 #include <map>
 
 #include "core/fail.hpp"
 #include "core/text.hpp"
-#include "formats/matlab/value.hpp"
+#include "formats/matlab/matlab.hpp"
 #include "system/file.hpp"
 #include "system/text_encoding.hpp"
 
@@ -39,9 +40,8 @@ class MatioArray : public Value {
     const matio_classes type = array_->class_type;
     if (type == MAT_C_CELL) kind = Kind::cell;
     if (type == MAT_C_CHAR) kind = Kind::text;
-    if (type >= MAT_C_DOUBLE && type <= MAT_C_UINT64 && array_->isComplex == 0 &&
-        array_->isLogical == 0) {
-      kind = Kind::numbers;
+    if (type >= MAT_C_SPARSE && type <= MAT_C_UINT64 && array_->isComplex == 0) {
+      kind = type == MAT_C_SPARSE || array_->isLogical != 0 ? Kind::flags : Kind::numbers;
     }
     if (type == MAT_C_STRUCT) {
       kind = Kind::structure;
@@ -58,6 +58,24 @@ class MatioArray : public Value {
     std::vector<double> values = widened();
     if (values.size() != size()) refuse(*path_);
     return values;
+  }
+
+  [[nodiscard]] bool visit_nonzeros(const Visit& visit) const override {
+    if (size() == 0 || array_->class_type != MAT_C_SPARSE) return Value::visit_nonzeros(visit);
+    const auto* const sparse = static_cast<const mat_sparse_t*>(array_->data);
+    if (sparse == nullptr || shape.size() != 2 || sparse->njc != shape[1] + 1) refuse(*path_);
+    const bool is_double = array_->isLogical == 0 && array_->data_type == MAT_T_DOUBLE;
+    if (array_->isLogical == 0 && !is_double && array_->data_type != MAT_T_UINT8) refuse(*path_);
+    for (std::size_t column = 0; column < shape[1]; ++column) {
+      for (std::size_t k = sparse->jc[column]; k < sparse->jc[column + 1]; ++k) {
+        if (k >= std::min(sparse->nir, sparse->ndata) || sparse->ir[k] >= shape[0]) refuse(*path_);
+        const double number = array_->isLogical != 0 ? 1
+                              : is_double            ? static_cast<const double*>(sparse->data)[k]
+                                          : static_cast<const mat_uint8_t*>(sparse->data)[k];
+        if (number != 0 && !visit(column * shape[0] + sparse->ir[k], number)) return false;
+      }
+    }
+    return true;
   }
 
   [[nodiscard]] std::string text() const override {
@@ -122,36 +140,43 @@ class MatioFile : public MatioArray {
     if (!file_ || Mat_GetVersion(file_.get()) != MAT_FT_MAT5) refuse(path);
     kind = Kind::structure;
     shape = {1, 1};
-    std::size_t count = 0;
-    char* const* const names = Mat_GetDir(file_.get(), &count);
-    for (std::size_t i = 0; names != nullptr && i < count; ++i) {
-      if (names[i] != nullptr && names[i][0] != '\0') fields.emplace_back(names[i]);
+    // Reading by name would scan the file from its start for each variable.
+    while (matvar_t* const next = Mat_VarReadNextInfo(file_.get())) {
+      const std::shared_ptr<matvar_t> header(next, Mat_VarFree);
+      if (next->name == nullptr || next->name[0] == '\0') continue;
+      if (variables_.try_emplace(next->name, Variable{header}).second)
+        fields.emplace_back(next->name);
     }
   }
 
   [[nodiscard]] Pointer field(const std::string& name, std::size_t /*index*/) const override {
-    Pointer& variable = read_[name];
-    if (!variable) {
-      const std::shared_ptr<matvar_t> array(Mat_VarRead(file_.get(), name.c_str()), Mat_VarFree);
-      auto value = std::make_shared<MatioArray>(array, path_);
+    Variable& variable = variables_[name];
+    if (!variable.value) {
       // Tables, strings and other objects are beyond matio.
-      if (!array) value->kind = Kind::other;
-      variable = std::move(value);
+      const bool is_read =
+          variable.header && Mat_VarReadDataAll(file_.get(), variable.header.get()) == 0;
+      variable.value = is_read ? std::make_shared<MatioArray>(variable.header, path_)
+                               : std::make_shared<Value>();
     }
-    return variable;
+    return variable.value;
   }
 
  private:
+  struct Variable {
+    std::shared_ptr<matvar_t> header;
+    Pointer value = {};
+  };
+
   std::shared_ptr<const std::string> path_;
   std::unique_ptr<mat_t, int (*)(mat_t*)> file_;
-  mutable std::map<std::string, Pointer> read_;
+  mutable std::map<std::string, Variable> variables_;
 };
 
 }  // namespace
 
 Value::Pointer open_v5(const std::string& path) {
   check_v5(read_file(path), path);
-  Mat_LogInitFunc("hebbline", [](int, char*) {});
+  Mat_LogInitFunc("hebbline", [](int, auto*) {});
   return std::make_shared<MatioFile>(path);
 }
 

@@ -7,7 +7,7 @@
 #include "core/fail.hpp"
 #include "core/text.hpp"
 #include "formats/hdf5/hdf5.hpp"
-#include "formats/matlab/value.hpp"
+#include "formats/matlab/matlab.hpp"
 #include "system/text_encoding.hpp"
 
 namespace hebbline::matlab {
@@ -30,6 +30,7 @@ class Array : public Value {
     shape = {1, 1};
     if (object_.kind() == Object::Kind::group) {
       if (type == "struct" || type.empty()) describe_structure();
+      if (const auto rows = object_.number_attribute("MATLAB_sparse")) describe_sparse(*rows);
       return;
     }
     // An empty array stores its dimensions in place of data.
@@ -38,6 +39,7 @@ class Array : public Value {
     const bool is_numeric = type == "double" || type == "single" || type == "canonical empty" ||
                             type.starts_with("int") || type.starts_with("uint");
     if (is_numeric && (is_empty || object_.kind() == Object::Kind::numbers)) kind = Kind::numbers;
+    if (type == "logical") kind = Kind::flags;
     if (type == "char") kind = Kind::text;
     if (type == "struct" && is_empty) kind = Kind::structure;
     if (type == "cell") kind = Kind::cell;
@@ -46,6 +48,23 @@ class Array : public Value {
 
   [[nodiscard]] std::vector<double> numbers() const override {
     return size() == 0 ? std::vector<double>() : object_.numbers();
+  }
+
+  [[nodiscard]] bool visit_nonzeros(const Visit& visit) const override {
+    if (object_.kind() != Object::Kind::group) return Value::visit_nonzeros(visit);
+    if (!object_.find("data")) return true;
+    const std::vector<double> ends = object_["jc"].numbers();
+    const std::vector<double> rows = object_["ir"].numbers();
+    const std::vector<double> values = object_["data"].numbers();
+    for (std::size_t column = 0, k = 0; column < shape[1]; ++column) {
+      for (; static_cast<double>(k) < ends[column + 1]; ++k) {
+        if (k >= std::min(rows.size(), values.size())) refuse();
+        if (!(rows[k] >= 0 && rows[k] < static_cast<double>(shape[0]))) refuse();
+        const std::size_t index = column * shape[0] + static_cast<std::size_t>(rows[k]);
+        if (values[k] != 0 && !visit(index, values[k])) return false;
+      }
+    }
+    return true;
   }
 
   [[nodiscard]] std::string text() const override {
@@ -80,6 +99,13 @@ class Array : public Value {
     std::vector<std::size_t> extents = dataset.shape();
     std::reverse(extents.begin(), extents.end());
     return extents;
+  }
+
+  void describe_sparse(double rows) {
+    const std::size_t ends = object_["jc"].size();
+    if (!(rows >= 0 && rows <= 0x1p32) || ends == 0 || ends > 0xFFFF'FFFFU) refuse();
+    kind = Kind::flags;
+    shape = {static_cast<std::size_t>(rows), ends - 1};
   }
 
   /// In an array of structures, each field is an array of references that has no class.

@@ -1,45 +1,19 @@
 #include "readers/spikes/layout.hpp"
 
 #include <algorithm>
-#include <array>
-#include <cmath>
+#include <functional>
 
 #include "core/fail.hpp"
 #include "core/text.hpp"
+#include "formats/arrays/literal.hpp"
+#include "formats/text/text_dialect.hpp"
+#include "readers/spikes/headings.hpp"
 #include "readers/spikes/survey.hpp"
 
 namespace hebbline::spikes {
 namespace {
 
 using Columns = std::vector<std::size_t>;
-
-// Names without underscores, and without endings such as "_id". Earlier lists are preferred.
-constexpr std::string_view kTimes =
-    "time t spiketime timestamp spiketimestamp ts st eventtime spktime";
-constexpr std::string_view kTimesWithUnit = "spike sample spikesample frame spikeframe";
-constexpr std::array<std::string_view, 4> kUnits{
-    "unit cluster neuron cell node sender gid clu spikecluster", "id template",
-    "electrode channel chan ch", "tetrode"};
-constexpr std::string_view kSites = "tetrode shank probe well group electrode channel chan ch";
-constexpr std::string_view kLabels = "label kslabel quality celltype";
-constexpr std::string_view kRegions = "region brainregion area brainarea location";
-constexpr std::string_view kSessions = "session recording";
-constexpr std::string_view kAnimals = "animal mouse rat monkey subject";
-constexpr std::string_view kMeasures = "amplitude amp depth x y z peak width snr";
-
-bool is_among(const Heading& heading, std::string_view names) {
-  std::string name = heading.name;
-  std::erase(name, '_');
-  for (const std::string_view known : words(names)) {
-    if (!name.starts_with(known)) continue;
-    const std::string_view ending = std::string_view(name).substr(known.size());
-    if (ending.empty() || (ending == "s" && known.size() > 1)) return true;
-    for (const std::string_view usual : words("id ids index idx number num no nr name #")) {
-      if (ending == usual) return true;
-    }
-  }
-  return false;
-}
 
 template <class Test>
 Columns columns_where(const TextTable& table, Test test) {
@@ -48,10 +22,6 @@ Columns columns_where(const TextTable& table, Test test) {
     if (test(table.header()[column])) found.push_back(column);
   }
   return found;
-}
-
-Columns columns_named(const TextTable& table, std::string_view names) {
-  return columns_where(table, [&](const Heading& heading) { return is_among(heading, names); });
 }
 
 std::string listed(const TextTable& table, const Columns& columns) {
@@ -63,28 +33,16 @@ std::string listed(const TextTable& table, const Columns& columns) {
   return join(names);
 }
 
-std::size_t chosen_column(const TextTable& table, std::string_view flag, std::string_view choice) {
-  std::vector<std::string> names;
-  for (const Heading& heading : table.header()) {
-    if (lower_case(heading.text) == lower_case(choice)) return names.size();
-    names.push_back(heading.text);
-  }
-  if (const auto column = table.find(parse_heading(choice).name)) return *column;
+std::size_t column_for(const TextTable& table, std::string_view flag, std::string_view choice) {
   TextTable::Row first;
   table.next(first);
-  const std::size_t width = std::max(first.size(), names.size());
-  const double position = parse_number(choice).value_or(0);
-  if (position >= 1 && position <= static_cast<double>(width) && position == std::floor(position)) {
-    return static_cast<std::size_t>(position) - 1;
-  }
-  fail(
-      "{} has no column {} for {}. {}", quote(table.name()), quote(choice), flag,
-      names.empty() ? fmt::format("Give a position from 1 to {}.", width) : suggest(choice, names));
+  return chosen_column(table.header(), std::max(first.size(), table.header().size()), choice, flag,
+                       table.name());
 }
 
 std::optional<std::size_t> find_time(const TextTable& table, const ReadOptions& options) {
   if (!options.time_column.empty()) {
-    return chosen_column(table, "--time-column", options.time_column);
+    return column_for(table, "--time-column", options.time_column);
   }
   Columns times = columns_where(table, is_time_heading);
   const auto narrow = [&](auto test) {
@@ -111,62 +69,49 @@ Columns find_unit(const TextTable& table, const ReadOptions& options) {
   Columns unit;
   if (!options.unit_column.empty()) {
     for (const std::string_view choice : split(options.unit_column, ',')) {
-      unit.push_back(chosen_column(table, "--unit-column", choice));
+      unit.push_back(column_for(table, "--unit-column", choice));
     }
     return unit;
   }
-  for (const std::string_view names : kUnits) {
-    if (unit.empty()) unit = columns_named(table, names);
+  for (const std::string_view known : {names::kUnits, names::kIds, names::kChannels}) {
+    unit = columns_where(table, [&](const Heading& heading) { return is_among(heading, known); });
+    if (!unit.empty()) return unit;
   }
-  if (unit.size() > 1) {
-    fail("{} has several columns that may name the unit: {}. Pick one with --unit-column.",
-         quote(table.name()), listed(table, unit));
-  }
-  const Columns population = columns_named(table, "population pop");
-  if (!unit.empty() && !population.empty()) unit.insert(unit.begin(), population[0]);
-  return unit;
+  return columns_where(table, is_unit_heading);
 }
 
-/// Times that are taken as one train must have nothing beside them that could tell units apart.
-void check_for_unnamed_ids(const TextTable& table, std::size_t time) {
-  const Survey survey(table, 0);
-  for (std::size_t i = 0; i < survey.columns.size(); ++i) {
-    const Survey::Run& column = survey.columns[i];
-    const Heading heading = i < table.header().size() ? table.header()[i] : Heading{"?"};
-    if (i == time || !column.is_whole || is_among(heading, kMeasures) || is_time_heading(heading))
-      continue;
-    const std::size_t distinct = count_distinct(table, i);
-    if (distinct < 2 || distinct == column.numbers + column.zeros + column.words) continue;
-    fail(
-        "{}: column {} may say which unit fired. If so, give --unit-column {}; if all spikes are "
-        "one unit's, give --layout train.",
-        quote(table.name()), listed(table, {i}), i + 1);
-  }
-}
-
-Layout events(const TextTable& table, const ReadOptions& options, std::size_t time, Columns unit) {
-  Layout layout{.time = time, .unit = std::move(unit)};
-  const auto spare = [&](std::string_view names) -> std::optional<std::size_t> {
-    for (const std::size_t column : columns_named(table, names)) {
-      if (column != time && std::count(layout.unit.begin(), layout.unit.end(), column) == 0) {
-        return column;
-      }
+/// The column that has a list of times in one of the first rows, if no other has.
+std::optional<std::size_t> find_lists(const TextTable& table, std::optional<std::size_t> time) {
+  constexpr std::size_t kRows = 20;
+  Columns found;
+  TextTable::Row row;
+  for (std::size_t seen = 0; seen < kRows && found.empty() && table.next(row); ++seen) {
+    for (std::size_t column = 0; column < row.size(); ++column) {
+      if (column == time.value_or(column) && is_list(table, row[column])) found.push_back(column);
     }
-    return std::nullopt;
+  }
+  if (found.size() > 1) {
+    fail("{} has lists in the columns {}. Pick that of the spike times with --time-column.",
+         quote(table.name()), listed(table, found));
+  }
+  return found.empty() ? std::nullopt : std::optional(found[0]);
+}
+
+/// The column of times, if every cell after it is a unit of time.
+std::optional<std::size_t> find_units_after_times(const TextTable& table) {
+  TextTable::Row row;
+  table.next(row);
+  const std::size_t last = row.size() - 1;
+  const auto ends_in_unit = [&] {
+    // MS is the medial septum.
+    return row.size() == last + 1 && table.parse(row[last - 1]) &&
+           milliseconds_in(unit_named(row[last])) && row[last] == lower_case(row[last]);
   };
-  if (std::count(layout.unit.begin(), layout.unit.end(), time) > 0) {
-    fail("{}: column {} cannot hold both times and units. Give --time-column and --unit-column.",
-         quote(table.name()), listed(table, {time}));
-  }
-  if (layout.unit.size() == 1 && options.unit_column.empty()) layout.site = spare(kSites);
-  layout.label = spare(kLabels);
-  layout.region = spare(kRegions);
-  for (const std::string_view names : {kRegions, kSessions, kAnimals}) {
-    const auto scope = spare(names);
-    if (scope && !layout.unit.empty() && options.unit_column.empty())
-      layout.scopes.push_back(*scope);
-  }
-  return layout;
+  if (last == 0 || last > 2) return std::nullopt;
+  do {
+    if (!ends_in_unit()) return std::nullopt;
+  } while (table.next(row));
+  return last - 1;
 }
 
 /// Whether headings such as "Times (ms)", "unit, times" or "unit, t1, t2" stand above whole trains.
@@ -188,18 +133,21 @@ bool heads_rows(const TextTable& table, std::optional<std::size_t> time, const C
 
 }  // namespace
 
-bool is_time_heading(const Heading& heading) {
-  return is_among(heading, kTimes) || heading.name == "sample_index" ||
-         (heading.has_time_unit() && is_among(heading, kTimesWithUnit));
+std::optional<TimeCell> parse_time(const TextTable& table, std::string_view cell) {
+  if (const auto number = table.parse(cell)) return TimeCell{*number, {}};
+  const std::size_t end = cell.find_last_of("0123456789.") + 1;
+  std::string_view word = trim(cell.substr(end));
+  if (end == 0 || word.empty()) return std::nullopt;
+  if (word.starts_with('*')) word.remove_prefix(1);
+  const auto number = table.parse(cell.substr(0, end));
+  if (!number || !milliseconds_in(unit_named(word))) return std::nullopt;
+  return TimeCell{*number, unit_named(word)};
 }
 
-bool is_unit_heading(const Heading& heading) {
-  return std::any_of(kUnits.begin(), kUnits.end(),
-                     [&](std::string_view names) { return is_among(heading, names); });
-}
-
-bool is_spike_heading(const Heading& heading) {
-  return is_time_heading(heading) || is_unit_heading(heading);
+bool is_list(const TextTable& table, std::string_view cell) {
+  if (arrays::starts_like_literal(cell)) return true;
+  return std::count(cell.begin(), cell.end(), '.') > 1 && cell.find_first_of(" ,;") != cell.npos &&
+         cell.find_first_not_of("0123456789.eE+- ,;") == cell.npos && !table.parse(cell);
 }
 
 bool is_padding(std::string_view cell) {
@@ -207,8 +155,13 @@ bool is_padding(std::string_view cell) {
 }
 
 Layout find_layout(TextTable& table, const ReadOptions& options, std::vector<std::string>& notes) {
+  // The blanks within NumPy's lists may outnumber the commas between the cells.
+  if (TextTable::Row row;
+      table.separator() == kBlanks && table.next(row) && row[0].find(",\"[") != kNowhere) {
+    table.set_separator(',');
+  }
   settle_decimal_commas(table, options);
-  if (options.layout == "columns" || options.layout == "rows") {
+  if (options.layout == "columns" || options.layout == "rows" || is_two_lists(table)) {
     return layout_from_numbers(table, options, notes);
   }
   TextTable::Row first;
@@ -217,6 +170,13 @@ Layout find_layout(TextTable& table, const ReadOptions& options, std::vector<std
   std::optional<std::size_t> time = find_time(table, options);
   Columns unit = is_one_train ? Columns() : find_unit(table, options);
   const std::size_t width = std::max(first.size(), table.header().size());
+  if (const auto lists = find_lists(table, time)) return {.time = *lists, .has_lists = true};
+  if (const auto column = find_units_after_times(table);
+      column && *column == time.value_or(*column)) {
+    Layout layout{.time = *column, .has_unit_after_time = true};
+    if (*column == 1 && table.header().empty()) layout.unit = 0;
+    return layout;
+  }
   if (width == 1) unit.clear();
   if (width == 2 && !time && unit.size() == 1) time = 1 - unit[0];
   if (options.time_column.empty() && options.layout != "events" && heads_rows(table, time, unit)) {
@@ -229,13 +189,12 @@ Layout find_layout(TextTable& table, const ReadOptions& options, std::vector<std
         "if each row is one unit.",
         quote(table.name()), listed(table, unit));
   }
-  if (unit.empty() && !is_one_train && width > 1) {
-    if (width == 2 && !options.time_column.empty() && table.header().empty()) {
-      if (find_id_column(table, Survey(table, 0)) == 1 - *time) unit = {1 - *time};
-    }
-    if (unit.empty()) check_for_unnamed_ids(table, *time);
+  Layout layout{.time = *time};
+  if (unit.empty() && width == 2 && !options.time_column.empty() && table.header().empty() &&
+      find_id_column(table, Survey(table, 0)) == 1 - *time) {
+    layout.unit = 1 - *time;
   }
-  return events(table, options, *time, std::move(unit));
+  return layout;
 }
 
 }  // namespace hebbline::spikes

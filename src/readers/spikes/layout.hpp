@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "formats/text/text_table.hpp"
@@ -18,14 +19,12 @@ struct Layout {
 
   Shape shape = Shape::events;
   std::size_t time = 0;
-  /// The parts of an event's unit id; none if all events are one unit's.
-  std::vector<std::size_t> unit = {};
-  /// A column, such as the channel, within which units may or may not be numbered.
-  std::optional<std::size_t> site = {};
-  /// Columns, such as the region, that tell apart units with the same id.
-  std::vector<std::size_t> scopes = {};
-  std::optional<std::size_t> label = {};
-  std::optional<std::size_t> region = {};
+  /// The column of ids, where no heading says so but the numbers do.
+  std::optional<std::size_t> unit = {};
+  /// Whether the column after the times holds their unit, as when blanks divide "5.2 ms".
+  bool has_unit_after_time = false;
+  /// Whether each row has a list of times in one cell.
+  bool has_lists = false;
   /// In the other shapes: the first column holds row numbers or ids, and no times.
   bool has_stub = false;
   /// In the other shapes: the first row holds numeric headings, and no times.
@@ -34,14 +33,20 @@ struct Layout {
   std::vector<std::size_t> remarks = {};
 };
 
-// Whether a heading is usual for times, for unit ids, or for either.
-bool is_time_heading(const Heading& heading);
-bool is_unit_heading(const Heading& heading);
-bool is_spike_heading(const Heading& heading);
-
 /// The layout that the options give, or that the headings or else the numbers show. May change
 /// the table's separator. Throws InputError, naming the option that settles it, if there is doubt.
 Layout find_layout(TextTable& table, const ReadOptions& options, std::vector<std::string>& notes);
+
+/// A cell such as "5.2", "5.2 ms" or "5.2 * msecond".
+struct TimeCell {
+  double number;
+  /// A short name, or empty.
+  std::string_view unit;
+};
+std::optional<TimeCell> parse_time(const TextTable& table, std::string_view cell);
+
+/// Whether a cell holds several times, such as "[0.5, 1.2]" or "0.5 1.2".
+bool is_list(const TextTable& table, std::string_view cell);
 
 /// Whether a cell fills up a column or row that is shorter than the others.
 bool is_padding(std::string_view cell);

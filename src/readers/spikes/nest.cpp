@@ -6,8 +6,9 @@
 
 #include "core/fail.hpp"
 #include "core/text.hpp"
+#include "formats/text/text_table.hpp"
 #include "readers/spikes/formats.hpp"
-#include "readers/spikes/layout.hpp"
+#include "readers/spikes/headings.hpp"
 #include "readers/spikes/trains.hpp"
 #include "system/file.hpp"
 
@@ -46,10 +47,10 @@ bool is_nest(std::string_view name, std::string_view head) {
 
 /// Adds a file's spikes, in ms. Gives false for the file of another device, such as a multimeter.
 bool read_thread(const std::string& path, const ReadOptions& options, UnitIndex& units,
-                 std::vector<std::string>& notes) {
+                 std::vector<std::string>& warnings) {
   std::string bytes = read_file(path);
   if (!bytes.empty() && bytes.back() >= '0' && bytes.back() <= '9') {
-    notes.push_back(fmt::format("{} ends within a line, so it may be truncated.", quote(path)));
+    warnings.push_back(fmt::format("{} ends within a line, so it may be truncated.", quote(path)));
   }
   const TextTable table(std::move(bytes), path, is_spike_heading);
   const bool is_in_steps = table.find("time_step") == 1 && table.find("time_offset") == 2;
@@ -132,7 +133,7 @@ std::optional<Recording> read_nest(const Source& source) {
     const bool has_spikes = std::all_of(names.begin(), names.end(), [&](const std::string& name) {
       last_thread =
           std::max(last_thread, parse_recorder_name(name).value_or(RecorderName{}).thread);
-      return read_thread(source.path_of(name), options, units, recording.notes);
+      return read_thread(source.path_of(name), options, units, recording.warnings);
     });
     const std::string where = quote(source.path_of(pattern));
     if (!has_spikes) {
@@ -144,7 +145,8 @@ std::optional<Recording> read_nest(const Source& source) {
       continue;
     }
     if (last_thread >= static_cast<double>(names.size())) {
-      recording.notes.push_back(where + " lacks the files of some threads, and so their neurons.");
+      recording.warnings.push_back(where +
+                                   " lacks the files of some threads, and so their neurons.");
     }
     files += names.size();
     merge(recorder,

@@ -146,7 +146,8 @@ std::optional<Recording> read_neuroscope(const Source& source) {
         fmt::format("{} has no .{} file beside it", quote(group.times_path + group.clusters_path),
                     group.times_path.empty() ? "res" : "clu");
     if (groups.size() == 1) fail("{}. A Neuroscope group needs both.", lack);
-    recording.notes.push_back(lack + ", and was left out.");
+    (group.times_path.empty() ? recording.warnings : recording.notes)
+        .push_back(lack + ", and was left out.");
   }
   if (left_out > 0) {
     recording.notes.push_back(

@@ -1,14 +1,16 @@
-// Folders of Phy and Kilosort, also under ALF's names, and NumPy arrays on their own.
+// Folders of Phy and Kilosort, also under ALF's names.
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <map>
 
 #include "core/fail.hpp"
 #include "core/text.hpp"
 #include "formats/npy/npy.hpp"
+#include "formats/text/text_table.hpp"
 #include "readers/spikes/formats.hpp"
-#include "readers/spikes/text.hpp"
+#include "readers/spikes/ids.hpp"
 #include "readers/spikes/trains.hpp"
 #include "system/file.hpp"
 #include "system/text_encoding.hpp"
@@ -24,6 +26,8 @@ class Folder {
   [[nodiscard]] std::string find(const std::string& name) const {
     return std::binary_search(names_.begin(), names_.end(), name) ? source_.path_of(name) : "";
   }
+
+  [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
 
   /// ALF lets further parts follow the name, such as a probe or a UUID.
   [[nodiscard]] std::string find_alf(const std::string& stem) const {
@@ -46,7 +50,7 @@ class Folder {
 
 NpyArray read_vector(const std::string& path) {
   NpyArray array(read_file(path), path);
-  if (!array.is_vector()) fail("{} should have one value per spike, but is a matrix.", quote(path));
+  if (!array.is_vector()) fail("{} should be one column of numbers. Export it again.", quote(path));
   return array;
 }
 
@@ -77,27 +81,70 @@ std::optional<double> rate_from_params(const std::string& path, const ReadOption
   return rate;
 }
 
-void read_labels(const std::string& path, std::map<std::string, std::string>& labels) {
+/// The cells of columns about clusters, by heading and by id. Later files correct earlier ones.
+using ClusterColumns = std::map<std::string, std::map<std::string, std::string>>;
+
+void read_cluster_table(const std::string& path, ClusterColumns& columns) {
   const TextTable table(read_file(path), path, [](const Heading& heading) {
     return heading.name == "cluster_id" || heading.name == "id";
   });
-  // Within a file too, a person's verdict replaces the sorter's.
-  for (const std::string_view name : {"kslabel", "group"}) {
-    const std::optional<std::size_t> column = table.find(name);
-    const std::size_t id = table.find("cluster_id").value_or(0);
-    for (TextTable::Row row; column && table.next(row);) {
-      if (!row[*column].empty()) labels[format_number(table.number(row, id))] = row[*column];
+  const std::size_t id = table.find("cluster_id").value_or(0);
+  for (TextTable::Row row; table.next(row);) {
+    // Phy leaves rows without an id after merges.
+    if (row[id].empty()) continue;
+    const std::string cluster = format_number(table.number(row, id));
+    for (std::size_t column = 0; column < table.header().size(); ++column) {
+      const std::string_view cell = row[column];
+      if (cell.empty() || table.parse(cell) || lower_case(cell) == "nan") continue;
+      columns[table.header()[column].text][cluster] = cell;
     }
   }
 }
 
-void label_units(const Folder& folder, Recording& recording) {
-  std::map<std::string, std::string> labels;
-  for (const char* const name :
-       {"cluster_KSLabel.tsv", "cluster_info.tsv", "cluster_groups.csv", "cluster_group.tsv"}) {
-    if (const std::string path = folder.find(name); !path.empty()) read_labels(path, labels);
+void read_annotations(const std::string& path, ClusterColumns& columns) {
+  constexpr std::array kGroups{"noise", "mua", "good", "unsorted"};
+  const NpyArray codes = read_vector(path);
+  for (std::size_t row = 0; row < codes.size(); ++row) {
+    if (!(codes[row] >= 0 && codes[row] <= 3)) continue;
+    columns["group"][std::to_string(row)] = kGroups.at(static_cast<std::size_t>(codes[row]));
   }
-  for (Unit& unit : recording.units) unit.label = labels[unit.id];
+}
+
+void label_units(const Folder& folder, const Source& source, Recording& recording) {
+  std::vector<std::string> names = folder.names();
+  // Phy saves a curation in cluster_group.tsv, and only copies it to the others.
+  std::stable_partition(names.begin(), names.end(),
+                        [](const std::string& name) { return !name.starts_with("cluster_group"); });
+  std::stable_partition(names.begin(), names.end(),
+                        [](const std::string& name) { return name != "cluster_group.tsv"; });
+  std::stable_partition(names.begin(), names.end(),
+                        [](const std::string& name) { return name == "cluster_KSLabel.tsv"; });
+  ClusterColumns columns;
+  std::string unread;
+  for (const std::string& name : names) {
+    const bool is_table = name.ends_with(".tsv") || name.ends_with(".csv");
+    const bool is_metrics = name.starts_with("clusters.metrics.");
+    try {
+      if (is_table && (name.starts_with("cluster_") || is_metrics))
+        read_cluster_table(folder.find(name), columns);
+      if (name.starts_with("clusters._phy_annotation."))
+        read_annotations(folder.find(name), columns);
+    } catch (const InputError& problem) {
+      recording.warnings.push_back(fmt::format("Labels were left out. {}", problem.what()));
+    }
+    if (is_metrics) unread = name;
+  }
+  std::vector<Tag> tags;
+  for (auto& [heading, cells] : columns) {
+    Tag& tag = tags.emplace_back(parse_heading(heading));
+    for (const Unit& unit : recording.units) tag.add(cells[unit.id]);
+  }
+  describe_units(recording, tags, source.path);
+  if (unread.empty()) return;
+  recording.warnings.push_back(fmt::format(
+      "{}: the quality metrics in {} were not read, so clusters that fail them are analysed too. "
+      "Pick by id those whose label is 1 there.",
+      quote(source.path), quote(unread)));
 }
 
 }  // namespace
@@ -134,15 +181,16 @@ std::optional<Recording> read_phy(const Source& source) {
   Recording recording{.units = {}, .format = "Phy"};
   UnitIndex units(recording, ids_path);
   bool are_whole = true;
-  for (std::size_t i = 0; i < times.size(); ++i) {
+  const std::size_t count = times.size();
+  for (std::size_t i = 0; i < count; ++i) {
     const double time = times[i];
     units.numbered(ids[i]).times_ms.push_back(time);
     are_whole = are_whole && time == std::floor(time);
   }
-  label_units(folder, recording);
+  label_units(folder, source, recording);
 
   // Fractions are no sample numbers: some pipelines overwrite the file with seconds.
-  Clock clock{is_alf ? "s" : are_whole ? "samples" : ""};
+  Clock clock = is_alf ? Clock{"s", {}, Clock::Basis::custom} : Clock{are_whole ? "samples" : ""};
   if (const std::string params = folder.find("params.py"); !is_alf && !params.empty()) {
     clock.sample_rate_hz = rate_from_params(params, source.options);
   }
@@ -151,27 +199,6 @@ std::optional<Recording> read_phy(const Source& source) {
          quote(times_path));
   }
   convert_times(recording, clock, source.path, source.options);
-  return recording;
-}
-
-std::optional<Recording> read_numpy(const Source& source) {
-  if (!source.head.starts_with(NpyArray::kMagic)) return std::nullopt;
-  const NpyArray array(read_file(source.path), source.path);
-  Recording recording;
-  if (array.is_vector()) {
-    Unit& unit = recording.units.emplace_back(Unit{.id = kOnlyUnit});
-    for (std::size_t i = 0; i < array.size(); ++i) unit.times_ms.push_back(array[i]);
-    convert_times(recording, {}, source.path, source.options);
-  } else if (const auto& shape = array.shape(); shape.size() == 2) {
-    const auto at = [&](std::size_t row, std::size_t column) {
-      return array[array.is_column_major() ? row + column * shape[0] : row * shape[1] + column];
-    };
-    recording = read_matrix(shape[0], shape[1], at, source.path, source.options);
-  } else {
-    fail("{} has {} dimensions. Save spike times as a vector or a matrix.", quote(source.path),
-         shape.size());
-  }
-  recording.format = "NumPy";
   return recording;
 }
 

@@ -1,5 +1,7 @@
 // SONATA spike reports in HDF5. Their text form is read as any other table.
 
+#include <algorithm>
+
 #include "core/fail.hpp"
 #include "core/text.hpp"
 #include "formats/hdf5/hdf5.hpp"
@@ -25,21 +27,33 @@ void read_population(const hdf5::Object& group, const std::string& prefix, const
   for (std::size_t i = 0; i < ids.size(); ++i) {
     units.numbered(ids[i], prefix).times_ms.push_back(times[i]);
   }
-  const Clock clock{std::string(unit_named(timestamps.text_attribute("units").value_or("ms")))};
-  convert_times(std::span(recording.units).subspan(first), clock, source.path, source.options,
-                recording.notes);
+  const std::optional<std::string> stated = timestamps.text_attribute("units");
+  const Clock clock =
+      stated ? Clock{std::string(unit_named(*stated))} : Clock{"ms", {}, Clock::Basis::custom};
+  convert_times(recording, std::span(recording.units).subspan(first), clock, source.path,
+                source.options);
 }
 
 }  // namespace
 
 std::optional<Recording> read_sonata(const Source& source) {
-  if (!hdf5::has_signature(source.head)) return std::nullopt;
-  const std::optional<hdf5::Object> spikes = hdf5::Object::open(source.path).find("spikes");
+  if (!source.is_hdf5) return std::nullopt;
+  const std::optional<hdf5::Object> spikes = hdf5::Object::open(source.path).find_within("spikes");
   if (!spikes || spikes->kind() != hdf5::Object::Kind::group) return std::nullopt;
+  const auto is_population = [](const std::optional<hdf5::Object>& group) {
+    return group && group->find("timestamps") && (group->find("gids") || group->find("node_ids"));
+  };
+  const std::vector<std::string> names = spikes->names();
+  // Other files have a group of this name too.
+  if (!is_population(spikes) && !names.empty() &&
+      std::none_of(names.begin(), names.end(),
+                   [&](const std::string& name) { return is_population(spikes->find(name)); })) {
+    return std::nullopt;
+  }
   Recording recording{.units = {}, .format = "SONATA"};
   // Early files have no populations.
   if (spikes->find("timestamps")) read_population(*spikes, "", source, recording);
-  for (const std::string& name : spikes->names()) {
+  for (const std::string& name : names) {
     const hdf5::Object population = (*spikes)[name];
     if (population.names().empty()) continue;
     read_population(population, valid_utf8(name) + ".", source, recording);

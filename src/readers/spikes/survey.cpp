@@ -7,6 +7,8 @@
 #include "core/fail.hpp"
 #include "core/text.hpp"
 #include "formats/text/text_dialect.hpp"
+#include "readers/spikes/headings.hpp"
+#include "readers/spikes/trains.hpp"
 
 namespace hebbline::spikes {
 namespace {
@@ -51,8 +53,8 @@ bool is_headed_by_numbers(const TextTable& table, const ReadOptions& options) {
 }  // namespace
 
 void Survey::Run::add(double number) {
-  if (number == 0 && last > 0) {
-    // Zeros may fill up a short train, but nothing follows them.
+  if ((number == 0 || number == -1 || number == -999 || number == -9999) && last > 0) {
+    // These may fill up a short train, but nothing follows them.
     ++zeros;
     counts_up = false;
     return;
@@ -80,7 +82,7 @@ Survey::Survey(const TextTable& table, std::size_t skipped) {
     bool is_after_gap = false;
     for (std::size_t i = 0; i < seen; ++i) {
       Run& column = columns[i];
-      const auto number = table.parse(row[i]);
+      const auto number = parse_time(table, row[i]);
       if (!number && is_padding(row[i])) {
         is_after_gap = true;
         continue;
@@ -91,9 +93,9 @@ Survey::Survey(const TextTable& table, std::size_t skipped) {
         ++column.words;
         continue;
       }
-      column.add(*number);
-      whole.add(*number);
-      if (i > 0) rest.add(*number);
+      column.add(number->number);
+      whole.add(number->number);
+      if (i > 0) rest.add(number->number);
     }
     rows_rise = rows_rise && whole.never_falls;
     rows_rise_after_first_cell = rows_rise_after_first_cell && rest.never_falls;
@@ -109,14 +111,18 @@ std::size_t count_distinct(const TextTable& table, std::size_t column) {
   return static_cast<std::size_t>(std::unique(hashes.begin(), hashes.end()) - hashes.begin());
 }
 
-bool are_numbered_alike(std::span<const Heading> headings) {
-  const auto letters = [](std::string name) {
-    std::erase_if(name, [](char letter) { return letter >= '0' && letter <= '9'; });
-    return name;
-  };
-  return std::all_of(headings.begin(), headings.end(), [&](const Heading& heading) {
-    return letters(heading.name) == letters(headings[0].name);
-  });
+bool is_two_lists(const TextTable& table) {
+  if (table.header().size() > 1) return false;
+  std::vector<std::vector<double>> lists;
+  for (TextTable::Row row; table.next(row);) {
+    if (lists.size() == 2) return false;
+    std::vector<double>& list = lists.emplace_back();
+    for (std::size_t i = table.parse(row[0]) ? 0 : 1; i < row.size(); ++i) {
+      list.push_back(table.parse(row[i]).value_or(0.5));
+    }
+  }
+  return lists.size() == 2 &&
+         (are_ids_and_times(lists[0], lists[1]) || are_ids_and_times(lists[1], lists[0]));
 }
 
 std::optional<std::size_t> find_id_column(const TextTable& table, const Survey& survey) {
@@ -185,6 +191,9 @@ void settle_decimal_commas(TextTable& table, const ReadOptions& options) {
 Layout layout_from_numbers(const TextTable& table, const ReadOptions& options,
                            std::vector<std::string>& notes) {
   const auto& header = table.header();
+  if (TextTable::Row row; is_two_lists(table) && table.next(row)) {
+    return {.shape = Shape::rows, .has_stub = !table.parse(row[0])};
+  }
   Layout layout{.has_stub =
                     header.size() > 1 && (header[0].is_index() || is_unit_heading(header[0]))};
   if (is_headed_by_numbers(table, options)) {
@@ -233,7 +242,7 @@ Layout layout_from_numbers(const TextTable& table, const ReadOptions& options,
   if (const auto ids = find_id_column(table, survey); ids && !layout.has_numbers_for_header) {
     notes.push_back(fmt::format("{} was read with units in column {} and times in column {}.",
                                 quote(table.name()), *ids + 1, 2 - *ids));
-    return {.time = 1 - *ids, .unit = {*ids}};
+    return {.time = 1 - *ids, .unit = *ids};
   }
   if (options.layout == "events") ask_for_layout(table, survey);
   if (columns.size() == 1 && header.size() <= 1) return as(Shape::cells);

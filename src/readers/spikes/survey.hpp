@@ -2,7 +2,6 @@
 
 #include <cstddef>
 #include <limits>
-#include <span>
 #include <vector>
 
 #include "formats/text/text_table.hpp"
@@ -21,7 +20,7 @@ struct Survey {
     bool is_whole = true;
     bool never_falls = true;
     std::size_t repeats = 0;
-    /// Zeros after a positive number, which `numbers` leaves out.
+    /// Zeros and other filling after a positive number, which `numbers` leaves out.
     std::size_t zeros = 0;
     /// Whether each number is one more than the last.
     bool counts_up = true;
@@ -50,8 +49,8 @@ struct Survey {
 /// How many different cells a column has.
 std::size_t count_distinct(const TextTable& table, std::size_t column);
 
-/// Whether headings differ only in their digits, as "cell 1" and "cell 2" do.
-bool are_numbered_alike(std::span<const Heading> headings);
+/// Whether the table is two rows, with the id and the time of each spike.
+bool is_two_lists(const TextTable& table);
 
 /// Of two columns, the one that plainly holds ids.
 std::optional<std::size_t> find_id_column(const TextTable& table, const Survey& survey);

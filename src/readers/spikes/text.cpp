@@ -7,133 +7,22 @@
 
 #include "core/fail.hpp"
 #include "core/text.hpp"
-#include "readers/spikes/layout.hpp"
-#include "readers/spikes/trains.hpp"
+#include "readers/spikes/headings.hpp"
+#include "readers/spikes/raster.hpp"
+#include "readers/spikes/text_rows.hpp"
 
 namespace hebbline::spikes {
 namespace {
 
 using Row = TextTable::Row;
 
-/// 3, 3.0 and 3.000e+00 are one unit, as programs write ids in the format of their times.
-void append_id(std::string& id, const TextTable& table, std::string_view cell) {
-  const std::size_t mark = cell.find_first_of(".,+");
-  const auto number = mark == std::string_view::npos ? std::nullopt : table.parse(cell);
-  if (number && *number == std::floor(*number) && std::abs(*number) < 1e15) {
-    id += format_number(*number);
-  } else {
-    id += cell;
-  }
-}
-
-bool is_axion(const TextTable& table) {
-  return table.header().size() >= 4 && table.header()[2].name == "time" &&
-         table.header()[3].name == "electrode" && table.header()[0].name == "investigator";
-}
-
 bool is_sonata(const TextTable& table) {
   return table.find("timestamps") && table.find("node_ids");
 }
 
-void check_row(const TextTable& table, const Row& row, std::size_t width) {
-  if (row.size() <= width) return;
-  fail(
-      "{}: {} stands beyond the table's {}. Correct the line or the header, or give --layout rows "
-      "if each row is one unit.",
-      table.where(row), quote(row[row.size() - 1]), counted(width, "column"));
-}
-
-void check_is_no_summary(const TextTable& table, const Row& row) {
-  const std::string word = lower_case(row[0]);
-  if (word == "total" || word == "sum" || word == "mean" || word == "average") {
-    fail("{}: {} looks like a summary and not a spike. Remove the line.", table.where(row),
-         quote(row[0]));
-  }
-}
-
-/// Whether the same unit id turns up at different sites.
-bool is_numbered_by_site(const TextTable& table, std::span<const std::size_t> unit,
-                         std::size_t site) {
-  Recording seen;
-  UnitIndex units(seen, table.name());
-  for (Row row; table.next(row);) {
-    std::string id;
-    for (const std::size_t column : unit) (id += row[column]) += '.';
-    std::string& first_site = units[id].label;
-    if (first_site.empty()) first_site = row[site];
-    if (first_site != row[site]) return true;
-  }
-  return false;
-}
-
-/// Sorters number units within a tetrode or shank, and Plexon within a channel. Elsewhere a
-/// channel may be just where each spike was largest.
-void settle_site(const TextTable& table, Layout& layout, std::vector<std::string>& notes) {
-  if (!layout.site || !is_numbered_by_site(table, layout.unit, *layout.site)) return;
-  const Heading& site = table.header()[*layout.site];
-  const Heading& unit = table.header()[layout.unit[0]];
-  const bool is_plexon = unit.name == "unit" && table.header()[layout.time].name == "timestamp";
-  const bool is_joined = is_plexon || !(site.name.starts_with("ch") || site.name == "group");
-  notes.push_back(fmt::format(
-      "{}: the same {} occurs with more than one {}, and was read as {}. Otherwise give "
-      "--unit-column {}.",
-      quote(table.name()), quote(unit.text), quote(site.text),
-      is_joined ? "different units" : "one unit",
-      quote(is_joined ? unit.text : site.text + "," + unit.text)));
-  if (is_joined) layout.unit.insert(layout.unit.begin(), *layout.site);
-}
-
-/// One unit is not in two regions, animals or sessions.
-void settle_scopes(const TextTable& table, Layout& layout, std::vector<std::string>& notes) {
-  for (const std::size_t scope : layout.scopes) {
-    if (!is_numbered_by_site(table, layout.unit, scope)) continue;
-    const std::string& unit = table.header()[layout.unit.back()].text;
-    notes.push_back(fmt::format(
-        "{}: the same {} occurs with more than one {}, and was read as different units. Otherwise "
-        "give --unit-column {}.",
-        quote(table.name()), quote(unit), quote(table.header()[scope].text), quote(unit)));
-    layout.unit.insert(layout.unit.begin(), scope);
-  }
-}
-
-Recording read_events(const TextTable& table, const Layout& layout) {
-  Recording recording;
-  UnitIndex units(recording, table.name());
-  const bool has_settings_beside = is_axion(table);
-  std::size_t width = table.header().size();
-  std::string id = kOnlyUnit;
-  bool is_first = true;
-  for (Row row; table.next(row); is_first = false) {
-    // Axion appends a table of wells.
-    if (has_settings_beside && row[0] == "Well Information") break;
-    if (has_settings_beside && row.size() <= layout.time) continue;
-    // Without a header, or below a title, the first row sets the width.
-    if (is_first && (width == 0 || (width == 1 && !layout.unit.empty()))) width = row.size();
-    const double time = table.number(row, layout.time);
-    if (!has_settings_beside) check_row(table, row, width);
-    if (!layout.unit.empty()) id.clear();
-    for (const std::size_t column : layout.unit) {
-      if (row[column].empty()) {
-        fail("{}: the spike has no unit in column {}. Fill it in or remove the line.",
-             table.where(row), column + 1);
-      }
-      if (!id.empty()) id += '.';
-      append_id(id, table, row[column]);
-    }
-    Unit& unit = units[id];
-    if (unit.times_ms.empty()) {
-      check_is_no_summary(table, row);
-      if (layout.label) unit.label = row[*layout.label];
-      if (layout.region) unit.region = row[*layout.region];
-    }
-    unit.times_ms.push_back(time);
-  }
-  return recording;
-}
-
-void append_times(const TextTable& table, const Row& row, std::size_t first, Unit& unit) {
+void append_times(const Row& row, std::size_t first, TimeReader& times, Unit& unit) {
   for (std::size_t column = first; column < row.size(); ++column) {
-    if (!is_padding(row[column])) unit.times_ms.push_back(table.number(row, column));
+    if (!is_padding(row[column])) unit.times_ms.push_back(times.read(row, column));
   }
 }
 
@@ -146,7 +35,7 @@ Clock common_clock(const TextTable& table, const Layout& layout) {
   return {agree ? header.back().unit : ""};
 }
 
-Recording read_rows(const TextTable& table, const Layout& layout, Row& row) {
+Recording read_rows(const TextTable& table, const Layout& layout, Row& row, TimeReader& times) {
   Recording recording;
   UnitIndex units(recording, table.name());
   const std::size_t first = layout.has_stub ? 1 : 0;
@@ -154,23 +43,22 @@ Recording read_rows(const TextTable& table, const Layout& layout, Row& row) {
     Unit& unit = units[kOnlyUnit];
     while (table.next(row)) {
       // In a single column nothing needs filling up, so NaN is a lost spike.
-      if (row.size() == first + 1) static_cast<void>(table.number(row, first));
-      append_times(table, row, first, unit);
+      if (row.size() == first + 1) times.read(row, first);
+      append_times(row, first, times, unit);
     }
     return recording;
   }
   for (std::size_t count = 1; table.next(row); ++count) {
-    std::string id = layout.has_stub ? "" : std::to_string(count);
-    if (layout.has_stub) append_id(id, table, row[0]);
+    std::string id = layout.has_stub ? id_in(table, row[0]) : std::to_string(count);
     if (id.ends_with(':')) id.pop_back();
     if (id.empty()) fail("{}: the row has no unit id. Fill it in.", table.where(row));
     check_is_no_summary(table, row);
-    append_times(table, row, first, units[id]);
+    append_times(row, first, times, units[id]);
   }
   return recording;
 }
 
-Recording read_columns(const TextTable& table, const Layout& layout, Row& row) {
+Recording read_columns(const TextTable& table, const Layout& layout, Row& row, TimeReader& times) {
   Recording recording;
   const auto& header = table.header();
   const std::size_t first = layout.has_stub ? 1 : 0;
@@ -190,49 +78,33 @@ Recording read_columns(const TextTable& table, const Layout& layout, Row& row) {
       if (is_padding(row[column]) ||
           std::binary_search(layout.remarks.begin(), layout.remarks.end(), column))
         continue;
-      recording.units[column - first].times_ms.push_back(table.number(row, column));
+      recording.units[column - first].times_ms.push_back(times.read(row, column));
     }
   }
   return recording;
-}
-
-/// No unit fires twice at time 0 after it has fired later, so such zeros fill up a matrix.
-void drop_padding_zeros(Recording& recording, const std::string& name) {
-  const auto zeros_at_end = [](const Unit& unit) -> std::ptrdiff_t {
-    const auto& times = unit.times_ms;
-    const auto last = std::find_if(times.rbegin(), times.rend(), [](double t) { return t != 0; });
-    return last == times.rend() || *last > 0 ? last - times.rbegin() : 0;
-  };
-  auto& units = recording.units;
-  if (std::none_of(units.begin(), units.end(), [&](auto& u) { return zeros_at_end(u) > 1; }))
-    return;
-  for (Unit& unit : units)
-    unit.times_ms.erase(unit.times_ms.end() - zeros_at_end(unit), unit.times_ms.end());
-  recording.notes.push_back(
-      fmt::format("{}: zeros after a unit's last spike were left out.", quote(name)));
 }
 
 Clock clock_of_events(const TextTable& table, const Layout& layout) {
   if (layout.time >= table.header().size()) return {};
   const Heading& heading = table.header()[layout.time];
   if (heading.name == "sample_index") return {"samples"};
-  return {heading.unit.empty() && is_sonata(table) ? "ms" : heading.unit};
+  if (heading.unit.empty() && is_sonata(table)) return {"ms", {}, Clock::Basis::custom};
+  return {heading.unit};
 }
 
 /// Each column may state a unit of its own. Also drops the columns of remarks.
-void convert_columns(const TextTable& table, const Layout& layout, const ReadOptions& options,
-                     Recording& recording) {
+void convert_columns(const TextTable& table, const Layout& layout, const Clock& clock,
+                     const ReadOptions& options, Recording& recording) {
   const auto& header = table.header();
   const std::size_t first = layout.has_stub ? 1 : 0;
   auto& units = recording.units;
-  if (header.size() > 1 &&
+  if (header.size() > 1 && clock.unit.empty() &&
       std::any_of(header.begin(), header.end(), std::mem_fn(&Heading::has_time_unit))) {
     for (std::size_t i = 0; i < units.size(); ++i) {
-      convert_times({&units[i], 1}, {header[first + i].unit}, table.name(), options,
-                    recording.notes);
+      convert_times(recording, {&units[i], 1}, {header[first + i].unit}, table.name(), options);
     }
   } else {
-    convert_times(recording, common_clock(table, layout), table.name(), options);
+    convert_times(recording, clock, table.name(), options);
   }
   for (auto column = layout.remarks.rbegin(); column != layout.remarks.rend(); ++column) {
     units.erase(units.begin() + static_cast<std::ptrdiff_t>(*column - first));
@@ -247,13 +119,7 @@ void note_what_was_skipped(const TextTable& table, Recording& recording) {
     recording.notes.push_back(fmt::format("{}: passed over {} above the header.",
                                           quote(table.name()), counted(table.titles(), "row")));
   }
-  if (auto doubt = table.doubt_about_comments()) recording.notes.push_back(std::move(*doubt));
-  if (table.find("trial") || table.find("trial_id") || table.find("segment_index")) {
-    recording.notes.push_back(fmt::format(
-        "{}: the spikes of all trials or segments share one clock. If each starts at 0, add "
-        "its start to the times.",
-        quote(table.name())));
-  }
+  for (std::string& doubt : table.doubts()) recording.warnings.push_back(std::move(doubt));
   Row row;
   if (header.empty() && table.next(row) && row.size() == 1 && row[0] == "0") {
     const std::string where = table.where(row);
@@ -268,9 +134,32 @@ void note_what_was_skipped(const TextTable& table, Recording& recording) {
   }
 }
 
+/// Refuses a table whose times are headed as something else, and doubts a column among units.
+void review_headings(const TextTable& table, const Layout& layout, Recording& recording) {
+  const std::vector<Heading>& header = table.header();
+  if (layout.shape == Layout::Shape::events) {
+    if (layout.time < header.size()) check_heads_times(header[layout.time], table.name());
+    return;
+  }
+  for (std::size_t column = layout.has_stub ? 1 : 0; column < header.size(); ++column) {
+    // A title may say anything, but it has more words than a heading.
+    if (words_of_heading(header[column].text).size() > 4 ||
+        std::binary_search(layout.remarks.begin(), layout.remarks.end(), column)) {
+      continue;
+    }
+    check_heads_times(header[column], table.name());
+    if (layout.shape == Layout::Shape::columns && is_event_heading(header[column])) {
+      return recording.warnings.push_back(
+          fmt::format("{}: the column {} was read as a unit. If it is none, remove it.",
+                      quote(table.name()), quote(header[column].text)));
+    }
+  }
+}
+
 }  // namespace
 
-Recording read_table(TextTable& table, const ReadOptions& options) {
+Recording read_table(TextTable& table, const ReadOptions& options, const Clock& known_clock) {
+  if (std::optional<Recording> raster = read_raster(table, options)) return std::move(*raster);
   std::vector<std::string> notes;
   Layout layout = find_layout(table, options, notes);
   Row row;
@@ -286,17 +175,20 @@ Recording read_table(TextTable& table, const ReadOptions& options) {
   if (!layout.has_numbers_for_header) row = {};
 
   Recording recording;
+  TimeReader times(table);
   Clock clock = common_clock(table, layout);
   if (layout.shape == Layout::Shape::events) {
-    settle_site(table, layout, notes);
-    settle_scopes(table, layout, notes);
-    recording = read_events(table, layout);
+    recording = group_spikes(read_events(table, layout, options, times), table.name(), options);
     clock = clock_of_events(table, layout);
+  } else if (layout.shape == Layout::Shape::columns) {
+    recording = read_columns(table, layout, row, times);
   } else {
-    const bool is_by_column = layout.shape == Layout::Shape::columns;
-    recording = is_by_column ? read_columns(table, layout, row) : read_rows(table, layout, row);
-    if (layout.shape != Layout::Shape::cells) drop_padding_zeros(recording, table.name());
+    recording = read_rows(table, layout, row, times);
+    join_ids_and_times(recording, table.name());
   }
+  review_headings(table, layout, recording);
+  if (clock.unit.empty()) clock = known_clock;
+  if (times.has_units()) clock = {"ms"};
   recording.notes.insert(recording.notes.begin(), notes.begin(), notes.end());
   recording.format = is_axion(table)    ? "Axion spike list"
                      : is_sonata(table) ? "SONATA text"
@@ -304,24 +196,28 @@ Recording read_table(TextTable& table, const ReadOptions& options) {
   note_what_was_skipped(table, recording);
 
   if (layout.shape == Layout::Shape::columns) {
-    convert_columns(table, layout, options, recording);
+    convert_columns(table, layout, clock, options, recording);
   } else {
     convert_times(recording, clock, table.name(), options);
   }
   return recording;
 }
 
-Recording read_matrix(std::size_t rows, std::size_t columns,
-                      const std::function<double(std::size_t, std::size_t)>& at,
-                      const std::string& name, const ReadOptions& options) {
+Recording read_matrix(const arrays::Value& matrix, const std::string& name,
+                      const ReadOptions& options, const Clock& clock) {
+  const std::vector<double> cells = matrix.numbers();
+  const std::size_t rows = matrix.shape[0];
+  const std::size_t columns = matrix.shape[1];
   std::string text;
   for (std::size_t row = 0; row < rows; ++row) {
     for (std::size_t column = 0; column < columns; ++column) {
-      (text += format_number(at(row, column))) += column + 1 < columns ? '\t' : '\n';
+      const double cell =
+          cells[matrix.is_column_major ? row + column * rows : row * columns + column];
+      (text += format_number(cell)) += column + 1 < columns ? '\t' : '\n';
     }
   }
   TextTable table(std::move(text), name, {}, '\t');
-  return read_table(table, options);
+  return read_table(table, options, clock);
 }
 
 }  // namespace hebbline::spikes

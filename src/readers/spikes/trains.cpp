@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <limits>
 #include <set>
+#include <utility>
 
 #include "core/fail.hpp"
 #include "core/limits.hpp"
@@ -71,7 +73,7 @@ std::string rounded(double value) {
 }
 
 double sample_rate(const Clock& clock, const std::string& name, const ReadOptions& options,
-                   std::vector<std::string>& notes) {
+                   std::vector<std::string>& warnings) {
   if (!clock.sample_rate_hz) {
     if (options.sample_rate_hz) return *options.sample_rate_hz;
     fail("{} counts time in samples, and their rate is not stated. Give it with --sample-rate HZ.",
@@ -82,11 +84,58 @@ double sample_rate(const Clock& clock, const std::string& name, const ReadOption
     fail("{} states a sampling rate of {} Hz. Correct it.", quote(name), rate);
   }
   if (options.sample_rate_hz && *options.sample_rate_hz != rate) {
-    notes.push_back(
+    warnings.push_back(
         fmt::format("{} states a rate of {} Hz, so --sample-rate {} does not apply to it.",
                     quote(name), rate, *options.sample_rate_hz));
   }
   return rate;
+}
+
+/// At 30 kHz, a signed 32-bit counter turns negative after 20 hours.
+void doubt_overflow(std::span<const Unit> units, const std::string& name, Recording& recording) {
+  for (const Unit& unit : units) {
+    for (const double sample : unit.times_ms) {
+      if (!(sample < -0x1p24 && sample >= -0x1p31)) continue;
+      return recording.warnings.push_back(fmt::format(
+          "{} has samples far below zero, as when a 32-bit counter overflows. If it did, save them "
+          "as int64, with 2^32 added to the negative ones.",
+          quote(name)));
+    }
+  }
+}
+
+/// The unit that holds, with a word if the file and the user differ.
+std::string settle_unit(const Clock& clock, const std::string& name, const std::string& given,
+                        Recording& recording) {
+  using Basis = Clock::Basis;
+  const bool is_known = clock.unit == "samples" || milliseconds_in(clock.unit);
+  const bool differs = is_known && !given.empty() && given != clock.unit;
+  if (is_known && clock.basis == Basis::stated) {
+    if (differs) {
+      recording.warnings.push_back(
+          fmt::format("{} states that its times are in {}, so --time-unit {} does not apply to it. "
+                      "If the file is wrong, correct its times.",
+                      quote(name), clock.unit, given));
+    }
+    return clock.unit;
+  }
+  recording.time_unit = given.empty() ? Recording::TimeUnit::assumed : Recording::TimeUnit::given;
+  if (differs && clock.basis == Basis::custom) {
+    recording.warnings.push_back(
+        fmt::format("{} was read in {}, as --time-unit says, though such files are usually in {}.",
+                    quote(name), given, clock.unit));
+  }
+  if (is_known && given.empty() && clock.basis == Basis::guess) {
+    recording.warnings.push_back(
+        fmt::format("{} states no unit of time, and was read in {}. Give --time-unit to be sure.",
+                    quote(name), clock.unit));
+  }
+  return given.empty() && is_known ? clock.unit : given;
+}
+
+void keep_first_of_each(std::vector<std::string>& remarks) {
+  std::set<std::string> seen;
+  std::erase_if(remarks, [&](const std::string& remark) { return !seen.insert(remark).second; });
 }
 
 void check_choice(std::string_view flag, const std::string& given,
@@ -122,26 +171,22 @@ Unit& UnitIndex::numbered(double id, std::string_view prefix) {
   return unit;
 }
 
-void convert_times(std::span<Unit> units, const Clock& clock, const std::string& name,
-                   const ReadOptions& options, std::vector<std::string>& notes) {
+void convert_times(Recording& recording, std::span<Unit> units, const Clock& clock,
+                   const std::string& name, const ReadOptions& options) {
   if (std::all_of(units.begin(), units.end(), [](auto& unit) { return unit.times_ms.empty(); })) {
     return;
   }
-  const bool is_stated = clock.unit == "samples" || milliseconds_in(clock.unit);
-  if (!is_stated && options.time_unit.empty()) ask_for_unit(units, name);
-  if (is_stated && !options.time_unit.empty() && options.time_unit != clock.unit) {
-    notes.push_back(
-        fmt::format("{} states that its times are in {}, so --time-unit {} does not apply to it.",
-                    quote(name), clock.unit, options.time_unit));
-  }
+  const std::string time_unit = settle_unit(clock, name, options.time_unit, recording);
+  if (time_unit.empty()) ask_for_unit(units, name);
   // Dividing by a whole number rounds once; multiplying by its inverse would round twice.
   double times = 1000;
   double over = 1;
-  if (const auto length = milliseconds_in(is_stated ? clock.unit : options.time_unit)) {
+  if (const auto length = milliseconds_in(time_unit)) {
     times = std::max(*length, 1.0);
     over = std::max(std::round(1 / *length), 1.0);
   } else {
-    over = sample_rate(clock, name, options, notes);
+    over = sample_rate(clock, name, options, recording.warnings);
+    doubt_overflow(units, name, recording);
   }
   for (Unit& unit : units) {
     for (double& time : unit.times_ms) time = time * times / over;
@@ -150,19 +195,51 @@ void convert_times(std::span<Unit> units, const Clock& clock, const std::string&
 
 void convert_times(Recording& recording, const Clock& clock, const std::string& name,
                    const ReadOptions& options) {
-  convert_times(recording.units, clock, name, options, recording.notes);
+  convert_times(recording, recording.units, clock, name, options);
 }
 
-void name_units(Recording& recording, std::span<const double> ids, const std::string& name) {
-  const auto is_usable = [](double id) { return std::abs(id) < 0x1p53; };
-  if (std::all_of(ids.begin(), ids.end(), is_usable) &&
-      std::set(ids.begin(), ids.end()).size() == ids.size()) {
-    for (std::size_t i = 0; i < ids.size(); ++i) recording.units[i].id = format_number(ids[i]);
-  } else {
-    recording.notes.push_back(fmt::format(
-        "{} does not tell its units apart by id, so they are numbered by their place in it.",
-        quote(name)));
+bool are_ids_and_times(std::span<const double> ids, std::span<const double> times) {
+  const auto is_whole = [](double number) { return number == std::floor(number); };
+  const auto count_distinct = [](std::span<const double> numbers) {
+    std::vector<double> sorted(numbers.begin(), numbers.end());
+    std::erase_if(sorted, [](double number) { return std::isnan(number); });
+    std::sort(sorted.begin(), sorted.end());
+    return static_cast<std::size_t>(std::unique(sorted.begin(), sorted.end()) - sorted.begin());
+  };
+  if (ids.size() != times.size() || !std::all_of(ids.begin(), ids.end(), is_whole)) return false;
+  // A short train in whole numbers may be filled up with one of them, below its last.
+  const auto fall = std::is_sorted_until(ids.begin(), ids.end());
+  if (fall != ids.end() && std::count(fall, ids.end(), *fall) == ids.end() - fall) {
+    ids = {ids.begin(), fall};
   }
+  const std::size_t units = count_distinct(ids);
+  return ids.size() >= 6 && 4 * units <= 3 * ids.size() &&
+         (2 * units < count_distinct(times) || !std::all_of(times.begin(), times.end(), is_whole));
+}
+
+void join_ids_and_times(Recording& recording, const std::string& name) {
+  for (std::size_t k = 0; k < 2 && recording.units.size() == 2; ++k) {
+    if (!are_ids_and_times(recording.units[k].times_ms, recording.units[1 - k].times_ms)) continue;
+    const std::vector<Unit> lists = std::exchange(recording.units, {});
+    UnitIndex units(recording, name);
+    auto id = lists[k].times_ms.begin();
+    for (const double time : lists[1 - k].times_ms) units.numbered(*id++).times_ms.push_back(time);
+    return recording.notes.push_back(
+        fmt::format("{}: the lists {} and {} were read as the unit and the time of each spike.",
+                    quote(name), quote(lists[k].id), quote(lists[1 - k].id)));
+  }
+}
+
+void append(Recording& all, Recording part) {
+  std::move(part.units.begin(), part.units.end(), std::back_inserter(all.units));
+  all.notes.insert(all.notes.end(), part.notes.begin(), part.notes.end());
+  all.warnings.insert(all.warnings.end(), part.warnings.begin(), part.warnings.end());
+  all.time_unit = std::max(all.time_unit, part.time_unit);
+}
+
+bool is_noise_label(std::string_view label) {
+  const std::string word = lower_case(trim(label));
+  return word == "noise" || word == "artifact" || word == "artefact";
 }
 
 void check_unit_count(std::size_t count, const std::string& name) {
@@ -173,7 +250,7 @@ void check_unit_count(std::size_t count, const std::string& name) {
 
 void check_options(const ReadOptions& options) {
   check_choice("--time-unit", options.time_unit, {"s", "ms", "us", "samples"});
-  check_choice("--layout", options.layout, {"train", "events", "columns", "rows"});
+  check_choice("--layout", options.layout, {"train", "events", "columns", "rows", "raster"});
   if (const double rate = options.sample_rate_hz.value_or(1); !(rate > 0) || std::isinf(rate)) {
     fail("--sample-rate is {}, but must be a positive number of Hz.", rate);
   }
@@ -199,7 +276,7 @@ void finish(Recording& recording, const std::string& name) {
     }
     if (!std::is_sorted(times.begin(), times.end())) std::sort(times.begin(), times.end());
     times.shrink_to_fit();
-    unit.is_noise = lower_case(unit.label) == "noise";
+    unit.is_noise = is_noise_label(unit.label);
   }
   std::sort(units.begin(), units.end(), comes_before);
   const auto twin = std::adjacent_find(units.begin(), units.end(),
@@ -207,12 +284,8 @@ void finish(Recording& recording, const std::string& name) {
   if (twin != units.end()) {
     fail("{} has two units with the id {}. Give each its own.", quote(name), quote(twin->id));
   }
-  std::vector<std::string> notes;
-  for (std::string& note : recording.notes) {
-    if (std::find(notes.begin(), notes.end(), note) == notes.end())
-      notes.push_back(std::move(note));
-  }
-  recording.notes = std::move(notes);
+  keep_first_of_each(recording.notes);
+  keep_first_of_each(recording.warnings);
 }
 
 std::string counted(std::size_t count, std::string_view noun) {

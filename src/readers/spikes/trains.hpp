@@ -41,17 +41,26 @@ struct Clock {
   /// A short name from heading.hpp; anything else counts as unstated.
   std::string unit = {};
   std::optional<double> sample_rate_hz = {};
+  /// The unit is `stated` by the file or fixed by its format, or the `custom` of the tools that
+  /// write such files, or a `guess` from their names alone.
+  enum class Basis { stated, custom, guess } basis = Basis::stated;
 };
 
-/// Turns the times of `units` from the file's unit into ms. The file's word holds over the user's,
-/// with a note. Throws InputError if neither says enough.
-void convert_times(std::span<Unit> units, const Clock& clock, const std::string& name,
-                   const ReadOptions& options, std::vector<std::string>& notes);
+/// Turns the times of `units` from the file's unit into ms. A stated unit holds over the user's,
+/// and the user's over any other. Throws InputError if neither says enough.
+void convert_times(Recording& recording, std::span<Unit> units, const Clock& clock,
+                   const std::string& name, const ReadOptions& options);
 void convert_times(Recording& recording, const Clock& clock, const std::string& name,
                    const ReadOptions& options);
 
-/// Gives each unit the id that the file lists for it, unless these repeat.
-void name_units(Recording& recording, std::span<const double> ids, const std::string& name);
+/// Whether two lists are the id and the time of each spike, in this order.
+bool are_ids_and_times(std::span<const double> ids, std::span<const double> times);
+/// Makes units of them, if that is what the only two units are. Call it before converting times.
+void join_ids_and_times(Recording& recording, const std::string& name);
+
+/// Adds the units of `part`, and all that was said about it.
+void append(Recording& all, Recording part);
+bool is_noise_label(std::string_view label);
 
 /// Throws InputError for a count past the limit on units.
 void check_unit_count(std::size_t count, const std::string& name);
