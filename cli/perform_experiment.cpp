@@ -93,6 +93,21 @@ Result run_with_messages(const ExperimentFile& file, const Arguments& arguments,
   }
 }
 
+/// Whether an output gets a command's code as it is, and not the table that holds it.
+bool takes_code(const Experiment& experiment, const std::string& output) {
+  const std::string extension = extension_of(output);
+  return find_command(experiment.command).writes_code && extension != ".csv" &&
+         extension != ".json" && extension != ".h5" && extension != ".hdf5";
+}
+
+void write_code(const Result& result, std::vector<std::string> outputs) {
+  const std::string& code = result.table["code"].texts.front();
+  if (outputs.empty()) outputs.emplace_back(kStandardOutput);
+  for (const std::string& output : outputs) {
+    takes_code(result.experiment, output) ? write_file(output, code) : save_result(result, output);
+  }
+}
+
 void check_outputs(const Experiment& experiment, const Arguments& arguments) {
   const std::vector<std::string> outputs = arguments.all("output");
   const std::vector<std::string> plots = arguments.all("plot");
@@ -104,7 +119,8 @@ void check_outputs(const Experiment& experiment, const Arguments& arguments) {
         (rules.size() > 1 || rules == std::vector<std::string>{"all"})) {
       fail("{} can hold one rule. Fit each by itself, or write a .csv file.", quote(output));
     }
-    is_document ? check_writable(output) : check_result_path(output);
+    is_document || takes_code(experiment, output) ? check_writable(output)
+                                                  : check_result_path(output);
     check_spares_inputs(output, experiment);
   }
   for (const std::string& plot : plots) check_figure_path(plot);
@@ -172,6 +188,9 @@ void run_and_write(const ExperimentFile& file, const Arguments& arguments,
     fail("this {} has nothing to draw. Leave out --plot.", file.experiment.command);
   }
   for (const std::string& report : arguments.all("report")) save_result(result, report);
+  if (find_command(file.experiment.command).writes_code) {
+    return write_code(result, arguments.all("output"));
+  }
   outputs.finish(result);
   for (const std::string& plot : plots) save_figure(*result.figure, plot);
 }

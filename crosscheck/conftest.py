@@ -41,7 +41,11 @@ def ours(tmp_path):
         settings = [f"--set={key}={value}" for key, value in values.items()]
         text = output("run", "--rule", rule, *files, *settings, *options, "--quiet")
         rows = list(csv.DictReader(io.StringIO(text)))
-        return {key: np.array([float(row[key]) for row in rows]) for key in list(rows[0])[1:]}
+        return {
+            key: np.array([float(row[key]) for row in rows])
+            for key in rows[0]
+            if key not in ("rule", "preset")
+        }
 
     return run
 
@@ -58,6 +62,6 @@ def agree(request):
 
 
 def pytest_terminal_summary(terminalreporter):
-    terminalreporter.section("largest differences")
+    terminalreporter.section("largest differences in dw; relative for stepped rules")
     for name, distance in distances.items():
         terminalreporter.line(f"{distance:8.1e}  {name}")

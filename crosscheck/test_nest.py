@@ -4,7 +4,7 @@ import os
 
 import numpy as np
 import pytest
-from conftest import random_trains
+from conftest import distances, random_trains
 
 os.environ["PYNEST_QUIET"] = "1"
 import nest  # noqa: E402
@@ -92,3 +92,85 @@ def test_nest_vogels(ours, agree, alpha):
     for seed in SEEDS:
         theirs = nest_dw("vogels_sprekeler_synapse", synapse, {"tau_minus": 18.0}, *trains(seed))
         agree(ours("vogels", *trains(seed), {"w0": 0.5, **shared, **AS_NEST})["dw"], theirs)
+
+
+def spike_source(times):
+    parrot = nest.Create("parrot_neuron")
+    nest.Connect(nest.Create("spike_generator", params={"spike_times": times}), parrot)
+    return parrot
+
+
+def test_nest_dopamine(ours, agree):
+    """Each parrot fires 1 ms after its generator, rewards too."""
+    rewards = [300.0, 1100.0, 1101.0, 2500.0]
+    for seed in SEEDS:
+        pre, post = trains(seed)
+        # NEST changes the weight at presynaptic spikes, so a last one comes when all is over.
+        pre = np.append(pre, 9000.0)
+        nest.ResetKernel()
+        nest.resolution = 0.125
+        transmitter = nest.Create("volume_transmitter")
+        nest.Connect(spike_source(np.array(rewards) - 1), transmitter)
+        synapse = {"volume_transmitter": transmitter, "weight": 100.0, "tau_c": 300.0}
+        nest.SetDefaults("stdp_dopamine_synapse", synapse)
+        cells = spike_source(pre), spike_source(post)
+        wiring = {"synapse_model": "stdp_dopamine_synapse", "delay": DELAY_MS, "receptor_type": 1}
+        nest.Connect(*cells, syn_spec=wiring)
+        nest.Simulate(9010.0)
+        values = {"w0": 100, "tau_c": 300, "reward_ms": " ".join(map(str, rewards)), **AS_NEST}
+        theirs = nest.GetConnections(*cells).weight / 100 - 1
+        agree(ours("reward:nest", pre, post, values)["dw"], theirs)
+
+
+@pytest.mark.parametrize(
+    ("preset", "model", "synapse"),
+    [
+        (
+            "facilitating",
+            "tsodyks_synapse",
+            {"U": 0.03, "tau_rec": 130, "tau_fac": 530, "tau_psc": 1.5},
+        ),
+        ("depressing", "tsodyks_synapse", {"U": 0.5, "tau_rec": 800, "tau_fac": 0, "tau_psc": 3}),
+        ("sc5", "tsodyks2_synapse", {"U": 0.46, "u": 0.46, "tau_rec": 525, "tau_fac": 0}),
+    ],
+)
+def test_nest_short_term(ours, agree, preset, model, synapse):
+    pre, post = trains(0)
+    nest.ResetKernel()
+    recorder = nest.Create("weight_recorder")
+    values = {key: float(value) for key, value in synapse.items()}
+    nest.CopyModel(model, "recorded", values | {"weight_recorder": recorder})
+    nest.Connect(spike_source(pre), nest.Create("iaf_psc_exp"), syn_spec="recorded")
+    nest.Simulate(DURATION_MS + 50.0)
+    sizes = np.array(recorder.events["weights"]) / synapse["U"]
+    agree(ours(f"stp:{preset}", pre, post, {}, "--trace")["size"], sizes)
+
+
+def nest_clopath(pre, post, step_ms):
+    nest.ResetKernel()
+    nest.resolution = step_ms
+    # NEST starts the after-current at the spike's onset, and not at its end.
+    neuron = {"b": 0.0805, "V_reset": -49.5, "V_clamp": 33.0, "t_clamp": 2.0, "t_ref": 0.0}
+    neuron |= {"I_sp": 400 * np.exp(2 / 40), "V_th_max": 30.4, "delay_u_bars": 4.0}
+    neuron |= {"tau_u_bar_minus": 10.0, "tau_u_bar_plus": 7.0, "A_LTD": 14e-5, "A_LTP": 8e-5}
+    cell = nest.Create("aeif_psc_delta_clopath", params=neuron)
+    forcing = nest.Create("spike_generator", params={"spike_times": post - 1})
+    nest.Connect(forcing, cell, syn_spec={"weight": 200.0})
+    source = spike_source(pre - 1)
+    # A weight this small causes no EPSP, and the changes do not depend on it.
+    nest.Connect(
+        source, cell, syn_spec={"synapse_model": "clopath_synapse", "weight": 0.5, "delay": step_ms}
+    )
+    nest.Simulate(pre[-1] + 5)
+    return nest.GetConnections(source, cell).weight / 0.5 - 1
+
+
+@pytest.mark.parametrize(("rate_hz", "lag_ms"), [(20, 10), (20, -10), (50, 10)])
+def test_nest_clopath(request, ours, rate_hz, lag_ms):
+    """NEST steps this rule, so its error must halve with its step."""
+    times = 30 + np.arange(5) * 1000 / rate_hz
+    pre, post = np.append(times, 1200.0), times + lag_ms
+    expected = ours("clopath", pre, post, {"accuracy": 1e-9})["dw"][0]
+    coarse, fine = (nest_clopath(pre, post, step_ms) for step_ms in (0.02, 0.01))
+    distances[request.node.name] = abs((2 * fine - coarse) / expected - 1)
+    assert 2 * fine - coarse == pytest.approx(expected, rel=2e-3)

@@ -263,6 +263,9 @@ void play_in_parallel(const Points& points, std::span<double> dw, double point_n
 
 /// An optimiser should be able to step into bad parameters and out again, so they give NaN.
 void review(std::vector<double>& dw, const ChosenRule& chosen) {
+  if (chosen.rule->take_warnings) {
+    for (const std::string& warning : chosen.rule->take_warnings()) warn(warning);
+  }
   if (std::all_of(dw.begin(), dw.end(), [](double value) { return std::abs(value) <= 1; })) return;
   const auto is_lost = [](double value) { return !std::isfinite(value); };
   if (std::any_of(dw.begin(), dw.end(), is_lost)) {

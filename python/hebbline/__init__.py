@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from ._catalogue import show as show
     from ._commands import compare as compare
     from ._commands import design as design
+    from ._commands import export as export
     from ._commands import fit as fit
     from ._commands import inspect as inspect
     from ._commands import pairs as pairs
@@ -39,7 +40,7 @@ else:
         name: module
         for module, names in {
             "_catalogue": "data_set list show",
-            "_commands": "compare design fit inspect pairs reproduce run susceptibility",
+            "_commands": "compare design export fit inspect pairs reproduce run susceptibility",
             "_plot": "plot",
             "_dw": "dw",
             "_messages": "HebblineWarning",

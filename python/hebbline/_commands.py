@@ -292,6 +292,37 @@ def design(
     return perform("design", locals())
 
 
+def export(
+    experiment: Path | None = None,
+    *,
+    rule: Rules | None = None,
+    to: str | None = None,
+    set: Settings | None = None,
+    target_voltage: bool = False,
+    trials: int | None = None,
+    seed: int | None = None,
+    threads: int = 0,
+    quiet: bool = False,
+) -> str:
+    """Writes a rule as code for Brian2 or NEURON.
+
+    >>> code = export(rule="triplet:pg_vc", to="brian2")
+
+    Args:
+        experiment: An experiment file or a stored result, which the keywords override.
+        rule: "NAME", "NAME:PRESET", a .toml file, a `Rule` or a fit.
+        to: "brian2", "nmodl", or "equations" for a rule file.
+        set: Values of the rule's parameters.
+        target_voltage: Reads the neuron's voltage in place of the rule's own spike.
+        trials, seed, threads: As in every command; they change nothing here.
+        quiet: Hides notes, but not warnings.
+
+    Returns:
+        The text of the file.
+    """
+    return str(perform("export", locals())["code"].iloc[0])
+
+
 def reproduce(
     paper: Path | None = None,
     *,

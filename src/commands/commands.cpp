@@ -20,12 +20,13 @@ Command fit_command();
 Command compare_command();
 Command design_command();
 Command reproduce_command();
+Command export_command();
 
 std::span<const Command> commands() {
   static const std::vector<Command> all{
-      run_command(),     predict_command(),        pairs_command(), connections_command(),
-      inspect_command(), susceptibility_command(), fit_command(),   compare_command(),
-      design_command(),  reproduce_command(),
+      run_command(),     predict_command(),        pairs_command(),  connections_command(),
+      inspect_command(), susceptibility_command(), fit_command(),    compare_command(),
+      design_command(),  reproduce_command(),      export_command(),
   };
   return all;
 }
@@ -47,6 +48,8 @@ Result run(const Experiment& experiment, const Context& context, const Route& ro
   } catch (const ShareDone&) {
     return {};
   }
+  // Collects what a rule has doubted since the last report of progress.
+  session.progress.advance(0);
   return session.output.finish();
 }
 

@@ -14,12 +14,31 @@ void Progress::warn(const std::string& message) {
   if (context_.on_warning) context_.on_warning(message);
 }
 
+void Progress::listen(std::function<std::vector<std::string>()> take) {
+  const std::lock_guard lock(callbacks_);
+  sources_.push_back(std::move(take));
+  has_sources_ = true;
+}
+
+void Progress::hear() {
+  if (!has_sources_) return;
+  std::vector<std::string> heard;
+  {
+    const std::lock_guard lock(callbacks_);
+    for (const auto& take : sources_) {
+      for (std::string& warning : take()) heard.push_back(std::move(warning));
+    }
+  }
+  for (const std::string& warning : heard) warn(warning);
+}
+
 void Progress::note(const std::string& message) {
   const std::lock_guard lock(callbacks_);
   if (said_.insert(message).second && context_.on_note) context_.on_note(message);
 }
 
 std::vector<std::string> Progress::take_new_warnings() {
+  hear();
   const std::lock_guard lock(callbacks_);
   return std::exchange(new_warnings_, {});
 }
@@ -33,6 +52,7 @@ void Progress::advance(double work) {
   if (context_.stop != nullptr && context_.stop->load(std::memory_order_relaxed)) {
     throw Interrupted();
   }
+  hear();
   if (work != 0 && !counts_parts_) count_work(work);
 }
 

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <atomic>
 #include <cstddef>
+#include <functional>
 #include <mutex>
 #include <set>
 #include <string>
@@ -18,6 +20,8 @@ class Progress {
   [[nodiscard]] const Context& context() const { return context_; }
 
   void warn(const std::string& message);
+  /// For what cannot know this run, such as a rule: `take` is asked for warnings at each `advance`.
+  void listen(std::function<std::vector<std::string>()> take);
   void note(const std::string& message);
   /// Adds to the work ahead, in any unit that `advance` then counts.
   void expect(double work);
@@ -32,11 +36,14 @@ class Progress {
 
  private:
   void count_work(double work);
+  void hear();
 
   const Context& context_;
   std::mutex callbacks_;
   std::set<std::string> said_;
   std::vector<std::string> new_warnings_;
+  std::vector<std::function<std::vector<std::string>()>> sources_;
+  std::atomic<bool> has_sources_ = false;
   bool counts_parts_ = false;
   double expected_ = 0;
   double done_ = 0;

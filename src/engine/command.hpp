@@ -49,6 +49,9 @@ struct Command {
   /// Whether it makes its rows through one call of Output::make_parts, and reads them back only to
   /// draw or revise them. Then they can stream, be checkpointed, and be shared by ranks and shards.
   bool is_divisible = false;
+  /// Whether its result is the text in the column `code`, which is then written in place of a
+  /// table.
+  bool writes_code = false;
 };
 
 /// "--time-unit" for "time_unit".

@@ -22,7 +22,11 @@ bool Inputs::names_recording(const std::string& name) const {
 }
 
 ChosenRule Inputs::rule(const std::string& name) {
-  return readers_for(name).rule(embed(name), name, progress_);
+  ChosenRule chosen = readers_for(name).rule(embed(name), name, progress_);
+  if (chosen.rule->take_warnings) {
+    progress_.listen([rule = chosen.rule] { return rule->take_warnings(); });
+  }
+  return chosen;
 }
 
 VoltageTrace Inputs::voltage(const std::string& name) {

@@ -97,6 +97,8 @@ struct Rule : Description {
 
   /// Why a result may mislead, given the shortest time between postsynaptic spikes; or nothing.
   std::function<std::string(const Values&, double post_interval_ms)> warning = {};
+  /// What its runs have shown to be doubtful since the last call. Any thread may ask.
+  std::function<std::vector<std::string>()> take_warnings = {};
   /// If not empty, why ordinary protocols and their results say nothing about it. It is then left
   /// out of `all`, and of comparisons.
   std::string_view stands_apart = {};

@@ -1,5 +1,6 @@
 """Rules written as equations, against the built-in rules, closed forms and SciPy."""
 
+import csv
 import json
 import math
 import shutil
@@ -32,6 +33,11 @@ def motif(pre="0", post="", repeats=1, repeat_hz=1):
 
 def dw(hebbline, *arguments, env=None):
     return np.array(hebbline.column("dw", "run", *arguments, env=env))
+
+
+def dw_in(done):
+    """Of a finished run with one row."""
+    return float(next(csv.DictReader(done.stdout.splitlines()))["dw"])
 
 
 @pytest.mark.parametrize("spikes", [PAIRING, POISSON], ids=["pairing", "poisson"])

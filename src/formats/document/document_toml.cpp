@@ -7,6 +7,7 @@
 #include "core/fail.hpp"
 #include "core/limits.hpp"
 #include "core/text.hpp"
+#include "core/utf8.hpp"
 #include "formats/document/document.hpp"
 #include "system/file.hpp"
 #include "system/text_encoding.hpp"
@@ -21,14 +22,22 @@ bool is_beyond_ascii(std::string_view text, std::size_t at) {
   return at < text.size() && static_cast<unsigned char>(text[at]) > 127;
 }
 
+/// The letters beyond ASCII at which strings go on after a backslash that ends a line.
+using Folds = std::vector<std::size_t>;
+
 /// Past the string that starts at `at`.
-std::size_t skip_string(std::string_view text, std::size_t at, const std::string& name) {
+std::size_t skip_string(std::string_view text, std::size_t at, const std::string& name,
+                        Folds& folds) {
   const char mark = text[at];
   const std::string fence(text.substr(at).starts_with(std::string(3, mark)) ? 3 : 1, mark);
   for (at += fence.size(); at < text.size() && !text.substr(at).starts_with(fence); ++at) {
     if (text[at] == '\n' && fence.size() == 1) break;
     if (text[at] != '\\' || mark != '"') continue;
-    if (is_beyond_ascii(text, text.find_first_not_of(" \t\r\n", at + 1))) {
+    const std::size_t next = text.find_first_not_of(" \t\r\n", at + 1);
+    const bool ends_line = fence.size() == 3 && text.find('\n', at) < next;
+    if (is_beyond_ascii(text, next) && ends_line) {
+      folds.push_back(next);
+    } else if (is_beyond_ascii(text, next)) {
       refuse_at(name, text, at,
                 "the first letter after a backslash must be ASCII. Remove the backslash, or double "
                 "it to keep it in the text.");
@@ -40,7 +49,8 @@ std::size_t skip_string(std::string_view text, std::size_t at, const std::string
 
 /// toml++ 3.3 overflows the stack on deeply dotted keys, and has undefined behaviour where it asks
 /// whether some letters beyond ASCII are spaces: outside strings, and after a backslash.
-void check_bare_text(std::string_view text, const std::string& name) {
+Folds check_bare_text(std::string_view text, const std::string& name) {
+  Folds folds;
   int dots = 0;
   for (std::size_t at = 0; at < text.size();) {
     const char letter = text[at];
@@ -56,8 +66,27 @@ void check_bare_text(std::string_view text, const std::string& name) {
           "unit, and quotes, minus signs and spaces are the plain ones.");
     }
     const bool opens_string = letter == '"' || letter == '\'';
-    at = letter == '#' ? text.find('\n', at) : opens_string ? skip_string(text, at, name) : at + 1;
+    at = letter == '#'  ? text.find('\n', at)
+         : opens_string ? skip_string(text, at, name, folds)
+                        : at + 1;
   }
+  return folds;
+}
+
+/// The same TOML with each of those letters as an escape, which keeps it from the parser's test.
+std::string with_escapes(std::string_view text, const Folds& folds) {
+  std::string safe;
+  std::size_t done = 0;
+  for (const std::size_t letter : folds) {
+    const std::string_view bytes = first_characters(text.substr(letter), 1);
+    std::uint32_t code =
+        static_cast<unsigned char>(bytes[0]) & (0x7FU >> std::min<std::size_t>(bytes.size(), 4));
+    for (const char byte : bytes.substr(1))
+      code = code << 6U | (static_cast<unsigned char>(byte) & 0x3FU);
+    safe += fmt::format("{}\\U{:08X}", text.substr(done, letter - done), code);
+    done = letter + bytes.size();
+  }
+  return safe.append(text.substr(done));
 }
 
 Node convert(const toml::node& source, std::string_view key, const Node& parent, int depth) {
@@ -106,8 +135,8 @@ Node parse_toml(std::string bytes, const std::string& name) {
     fail("{} is larger than {} MiB, the limit for a TOML file. Keep spikes in files of their own.",
          quote(name), kMostBytes >> 20U);
   }
-  const std::string text = decode_text(std::move(bytes), name);
-  check_bare_text(text, name);
+  std::string text = decode_text(std::move(bytes), name);
+  text = with_escapes(text, check_bare_text(text, name));
   try {
     Node root = convert(toml::parse(text), {}, {.file = std::make_shared<std::string>(name)}, 0);
     root.line = root.column = 0;

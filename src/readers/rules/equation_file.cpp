@@ -3,10 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/excerpt.hpp"
 #include "core/fail.hpp"
 #include "core/text.hpp"
 #include "core/utf8.hpp"
 #include "formats/document/document.hpp"
+#include "rules/equations/constants.hpp"
+#include "rules/equations/tokens.hpp"
 #include "system/text_encoding.hpp"
 
 namespace hebbline {
@@ -18,7 +21,8 @@ constexpr int kEquationsVersion = 1;
 constexpr std::size_t kMostBytes = 256U << 10U;
 constexpr std::size_t kMostParameters = 256;
 constexpr std::string_view kPassages =
-    "equations on_pre on_post dw pre_delay_ms post_delay_ms tail_ms";
+    "equations model on_pre on_post on_reward on_late_post dw pre_delay_ms post_delay_ms "
+    "lookback_ms tail_ms";
 
 bool is_among(std::string_view key, std::string_view names) {
   const std::vector<std::string_view> each = words(names);
@@ -49,42 +53,80 @@ std::vector<std::size_t> offsets_in(std::string_view file, std::size_t at, std::
   return offsets;
 }
 
+/// Where the number ends in a product of one number and units, such as "-20*ms" or "5/second".
+std::optional<std::size_t> end_of_amount(std::string_view text) {
+  const std::size_t end = text.find_first_of("*/");
+  if (end == std::string_view::npos || !parse_number(trim(text.substr(0, end))))
+    return std::nullopt;
+  const Passage rest{std::string(text.substr(end)), std::vector<std::size_t>(text.size() + 1)};
+  const std::vector<equations::Line> lines = equations::split_lines(rest);
+  if (lines.size() != 1 || lines[0][0].is("**")) return std::nullopt;
+  bool is_exponent = false;
+  for (const equations::Token& token : lines[0]) {
+    const bool is_mark = token.kind == equations::Token::Kind::end || token.is("*") ||
+                         token.is("/") || token.is("(") || token.is(")") || token.is("**");
+    const bool is_power = is_exponent && (token.is("-") || parse_number(token.text));
+    if (!is_mark && !is_power && !equations::unit_constant(token.text)) return std::nullopt;
+    is_exponent = token.is("**") || (is_exponent && token.is("-"));
+  }
+  return end;
+}
+
 class Reader {
  public:
   explicit Reader(equations::Source source) : definition_{std::move(source)} {}
 
   equations::Definition read(const Node& root) && {
     check_format_version(root, kEquationsVersion);
-    allow_only(root, fmt::format("version title citation parameters start {}", kPassages));
+    allow_only(root,
+               fmt::format("version title citation parameters start ties delay {}", kPassages));
     const std::string& file = definition_.source.name;
     const std::string base = file.substr(file.rfind('/') + 1);
     definition_.name = base.substr(0, base.rfind('.'));
     if (definition_.name.empty()) definition_.name = "equations";
-    definition_.title = text(root.find("title"), "A rule written as equations");
-    definition_.citation = text(root.find("citation"));
-    for (const Node& member : members(root.find("parameters"))) add_parameter(member);
-    for (const Node& member : members(root.find("start"))) {
-      definition_.starts.push_back({member.key, key_offset(member), passage(member)});
+    attempt([&] { definition_.title = text(root.find("title"), "A rule written as equations"); });
+    attempt([&] { definition_.citation = text(root.find("citation")); });
+    for (const Node* member : members(root.find("parameters"))) {
+      attempt([&] { add_parameter(*member); });
     }
-    const auto optional = [&](std::string_view key) {
+    for (const Node* member : members(root.find("start"))) {
+      definition_.starts.push_back({member->key, key_offset(*member), passage(*member)});
+    }
+    // The second names are Brian2's.
+    const auto optional = [&](std::string_view key, std::string_view other_key = {}) {
       const Node* const node = root.find(key);
-      return node == nullptr ? std::nullopt : std::optional(passage(*node));
+      const Node* const other = other_key.empty() ? nullptr : root.find(other_key);
+      if (node != nullptr && other != nullptr) {
+        attempt([&] { refuse(*other, fmt::format("is another name for {}. Keep one.", key)); });
+      }
+      if (node == nullptr && other == nullptr) return std::optional<Passage>();
+      return std::optional(passage(node != nullptr ? *node : *other));
     };
-    if (root.find("dw") == nullptr) {
-      fail("{}: the rule has no result. Add a line such as dw = \"w - 1\" above the first [table].",
-           quote(file));
+    definition_.dw = optional("dw");
+    definition_.equations = optional("equations", "model").value_or(Passage{});
+    for (const equations::Event event : equations::kEvents) {
+      definition_.handlers.at(event) =
+          optional(equations::kHandlerKeys.at(event)).value_or(Passage{});
     }
-    definition_.dw = passage(root["dw"]);
-    definition_.equations = optional("equations").value_or(Passage{});
-    definition_.on_pre = optional("on_pre").value_or(Passage{});
-    definition_.on_post = optional("on_post").value_or(Passage{});
-    definition_.pre_delay_ms = optional("pre_delay_ms");
+    definition_.pre_delay_ms = optional("pre_delay_ms", "delay");
     definition_.post_delay_ms = optional("post_delay_ms");
+    definition_.lookback_ms = optional("lookback_ms");
     definition_.tail_ms = optional("tail_ms");
+    attempt([&] {
+      const std::string ties = text(root.find("ties"), "pre_first");
+      definition_.post_first = ties == "post_first";
+      if (!is_among(ties, "pre_first post_first"))
+        refuse(root["ties"], "is pre_first or post_first.");
+    });
     return std::move(definition_);
   }
 
  private:
+  template <class Part>
+  void attempt(const Part& part) {
+    definition_.mistakes.attempt(part);
+  }
+
   [[nodiscard]] std::size_t offset(const Node& node) const {
     return offset_of(definition_.source.text, node.line, node.column);
   }
@@ -102,30 +144,38 @@ class Reader {
     definition_.source.refuse(offset(node), fmt::format("{} {}", quote(node.key), problem));
   }
 
-  void allow_only(const Node& table, std::string_view names) const {
+  void allow_only(const Node& table, std::string_view names) {
     for (const Node& member : table.children) {
       if (is_among(member.key, names)) continue;
       const std::vector<std::string_view> each = words(names);
       const std::vector<std::string> known(each.begin(), each.end());
-      definition_.source.refuse(
-          key_offset(member),
-          fmt::format("unknown key {}. {}", quote(member.key), suggest(member.key, known)));
+      const std::string remedy = is_among(member.key, "method dt namespace")
+                                     ? "Remove it: the method and its steps follow from the "
+                                       "equations, and values go under [parameters]."
+                                     : suggest(member.key, known);
+      definition_.mistakes.add(definition_.source.mistake(
+          key_offset(member), fmt::format("unknown key {}. {}", quote(member.key), remedy)));
     }
   }
 
-  [[nodiscard]] std::span<const Node> members(const Node* table) const {
+  std::vector<const Node*> members(const Node* table) {
     if (table == nullptr) return {};
     if (table->kind != Node::Kind::table)
       refuse(*table, "must be a table, with a line for each name.");
     if (table->children.size() > kMostParameters) {
       refuse(*table, fmt::format("has more than {} names. Remove some.", kMostParameters));
     }
+    std::vector<const Node*> found;
     for (const Node& member : table->children) {
-      if (member.kind != Node::Kind::text || !is_among(member.key, kPassages)) continue;
-      refuse(member,
-             fmt::format("has slipped into [{}]. Move it above the first [table].", table->key));
+      attempt([&] {
+        if (member.kind == Node::Kind::text && is_among(member.key, kPassages)) {
+          refuse(member, fmt::format("has slipped into [{}]. Move it above the first [table].",
+                                     table->key));
+        }
+        found.push_back(&member);
+      });
     }
-    return table->children;
+    return found;
   }
 
   [[nodiscard]] std::string text(const Node* node, std::string_view fallback = {}) const {
@@ -136,8 +186,9 @@ class Reader {
     return node->value;
   }
 
-  [[nodiscard]] Passage passage(const Node& node) const {
-    std::string value = text(&node);
+  Passage passage(const Node& node) {
+    std::string value;
+    attempt([&] { value = text(&node); });
     if (node.kind == Node::Kind::boolean) value = value == "true" ? "1" : "0";
     std::vector<std::size_t> offsets = offsets_in(definition_.source.text, offset(node), value);
     return {std::move(value), std::move(offsets)};
@@ -146,7 +197,7 @@ class Reader {
   [[nodiscard]] double number(const Node& node) const {
     if (node.kind == Node::Kind::boolean) return node.value == "true" ? 1 : 0;
     if (const auto value = parse_number(node.value)) return *value;
-    refuse(node, "must be a number. Give a unit apart, as in { default = 20, unit = \"ms\" }.");
+    refuse(node, "must be a number, perhaps with its unit, as in \"20*ms\".");
   }
 
   [[nodiscard]] std::pair<double, double> interval(const Node& node) const {
@@ -157,18 +208,36 @@ class Reader {
     return {number(node.children[0]), number(node.children[1])};
   }
 
-  void add_parameter(const Node& node) {
-    equations::WrittenParameter& parameter = definition_.parameters.emplace_back();
-    parameter.name = node.key;
-    parameter.offset = key_offset(node);
-    if (node.kind != Node::Kind::table) {
+  void read_value(const Node& node, equations::WrittenParameter& parameter) {
+    const auto end = node.kind == Node::Kind::text ? end_of_amount(node.value) : std::nullopt;
+    if (!end) {
       parameter.value = number(node);
       return;
     }
+    parameter.value = parse_number(trim(std::string_view(node.value).substr(0, *end))).value_or(0);
+    const std::string units(trim(std::string_view(node.value).substr(*end + 1)));
+    parameter.unit = node.value[*end] == '*' ? units : "1/" + units;
+    parameter.factor = {parameter.unit, std::vector(parameter.unit.size() + 1, offset(node))};
+  }
+
+  void add_parameter(const Node& node) {
+    if (node.kind == Node::Kind::text && !parse_number(node.value) && !end_of_amount(node.value)) {
+      definition_.derived.push_back({node.key, key_offset(node), passage(node)});
+      return;
+    }
+    equations::WrittenParameter& parameter = definition_.parameters.emplace_back();
+    parameter.name = node.key;
+    parameter.offset = key_offset(node);
+    if (node.kind != Node::Kind::table) return read_value(node, parameter);
+    const std::size_t mistakes_before = definition_.mistakes.count();
     allow_only(node, "default unit fit free range help");
+    if (definition_.mistakes.count() > mistakes_before) return;
     if (node.find("default") == nullptr) refuse(node, "has no value. Add default = ... to it.");
-    parameter.value = number(node["default"]);
-    parameter.unit = text(node.find("unit"));
+    read_value(node["default"], parameter);
+    if (const Node* unit = node.find("unit")) {
+      if (parameter.factor) refuse(*unit, "is in the default already. Keep one of them.");
+      parameter.unit = text(unit);
+    }
     parameter.help = text(node.find("help"));
     if (const Node* range = node.find("range")) {
       const auto [low, high] = interval(*range);
@@ -197,7 +266,7 @@ bool is_equation_rule(const Node& root) {
 
 }  // namespace
 
-EquationRule equation_rule(const std::string& bytes, const std::string& name) {
+equations::Definition equation_definition(const std::string& bytes, const std::string& name) {
   if (bytes.size() > kMostBytes) {
     fail("{} is larger than {} KiB, the limit for a rule. Shorten it.", quote(name),
          kMostBytes >> 10U);
@@ -209,7 +278,15 @@ EquationRule equation_rule(const std::string& bytes, const std::string& name) {
         "leave out --rule.",
         quote(name));
   }
-  return compile_rule(Reader({name, decode_text(bytes, name)}).read(root));
+  return equation_definition(root, {name, decode_text(bytes, name)});
+}
+
+equations::Definition equation_definition(const Node& root, equations::Source source) {
+  return Reader(std::move(source)).read(root);
+}
+
+EquationRule equation_rule(const std::string& bytes, const std::string& name) {
+  return compile_rule(equation_definition(bytes, name));
 }
 
 }  // namespace hebbline

@@ -1,8 +1,11 @@
 #include "rules/equations/compile.hpp"
 
+#include <algorithm>
 #include <numbers>
+#include <set>
 
 #include "rules/equations/assembler.hpp"
+#include "rules/equations/settling.hpp"
 #include "rules/equations/solution.hpp"
 
 namespace hebbline::equations {
@@ -19,6 +22,12 @@ struct Total {
   Term gain;
 };
 
+std::vector<Draw> draws_of(std::span<const RandomTerm> terms) {
+  std::vector<Draw> draws;
+  for (const RandomTerm& term : terms) draws.push_back({term.slot.slot(), term.is_normal});
+  return draws;
+}
+
 class Compiler {
  public:
   explicit Compiler(const System& system) : system_(system), graph_(*system.dw.graph) {}
@@ -28,13 +37,16 @@ class Compiler {
     code_.tolerance = tolerance_.slot();
     code_.site_mv = system_.site_mv.slot();
     code_.span = span_.slot();
-    code_.voltage = system_.voltage;
-    code_.is_stepped = system_.voltage.has_value();
+    code_.voltages = system_.voltages;
+    code_.is_random = system_.is_random();
+    code_.is_stepped = needs_steps();
     for (const Variable& variable : system_.variables) {
-      code_.is_stepped = code_.is_stepped || !system_.is_exact(variable);
       begin_.push_back({variable.value, variable.start});
-      pre_.push_back({variable.value, variable.after_pre});
-      post_.push_back({variable.value, variable.after_post});
+      for (const Event event : kEvents) {
+        handlers_.at(event).push_back({variable.value, variable.after.at(event)});
+      }
+      const bool is_voltage = variable.is_input && variable.name != kClockName;
+      code_.needs_voltage |= is_voltage && matters(variable) && !system_.reads_in_cell;
       if (is_total(variable)) add_total(variable);
     }
     if (code_.is_stepped) {
@@ -42,7 +54,8 @@ class Compiler {
     } else {
       solve_exactly();
     }
-    for (Assignments* changes : {&pre_, &post_, &elapse_}) follow_gains(*changes);
+    for (Assignments& changes : handlers_) follow_gains(changes);
+    follow_gains(elapse_);
     const Term has_skipped = skip_repeats();
     assemble(has_skipped);
     return std::move(code_);
@@ -53,9 +66,23 @@ class Compiler {
     return (live_ & variable.bit()) != 0;
   }
 
+  [[nodiscard]] bool needs_steps() const {
+    std::set<std::uint32_t> noises;
+    for (const Variable& variable : system_.variables) {
+      if (!system_.is_exact(variable)) return true;
+      for (const auto& [noise, gain] : variable.noise) {
+        if ((gain->reads & system_.moving()) != 0 || !noises.insert(noise.id).second) return true;
+      }
+    }
+    return system_.voltages[0] || system_.voltages[1];
+  }
+
   bool is_total(const Variable& variable) {
+    if (code_.is_random) return false;
     for (const Variable& other : system_.variables) {
-      for (const Term& update : {other.slope, other.after_pre, other.after_post}) {
+      std::vector<Term> updates(other.after.begin(), other.after.end());
+      updates.push_back(other.slope);
+      for (const Term& update : updates) {
         if (!matters(other) || (update->reads & variable.bit()) == 0) continue;
         if (&other != &variable || !graph_.is_linear(update, variable.value)) return false;
       }
@@ -72,7 +99,7 @@ class Compiler {
     const auto keeps = [&](const Term& after) {
       return graph_.derivative(after, variable.value).is(graph_.number(1));
     };
-    const bool is_sum = keeps(variable.after_pre) && keeps(variable.after_post) &&
+    const bool is_sum = std::all_of(variable.after.begin(), variable.after.end(), keeps) &&
                         (variable.slope->reads & variable.bit()) == 0;
     totals_.emplace(variable.value.id,
                     Total{variable.value, is_sum ? graph_.nothing() : kept_slot(1)});
@@ -90,13 +117,14 @@ class Compiler {
   }
 
   void take_steps() {
-    Step step = make_step(system_, span_, tolerance_);
+    Step step = make_step(system_, span_, accuracy_, tolerance_);
     elapse_ = std::move(step.changes);
     elapse_outputs_ = {step.length_ms, step.error};
     opening_ms_ = step.opening_ms;
     peaks_ = std::move(step.peaks);
-    for (Assignments* changes : {&begin_, &pre_, &post_}) {
-      changes->push_back({step.since_spike_ms, graph_.nothing()});
+    for (const Term& counter : step.since_event) {
+      begin_.push_back({counter, graph_.nothing()});
+      for (Assignments& changes : handlers_) changes.push_back({counter, graph_.nothing()});
     }
     for (const Term& peak : peaks_) {
       if (!peak.is_nothing()) begin_.push_back({peak, graph_.nothing()});
@@ -106,8 +134,8 @@ class Compiler {
   void solve_exactly() {
     for (const Variable& variable : system_.variables) {
       if (variable.slope.is_nothing()) continue;
-      if (!only_decays(variable)) {
-        elapse_.push_back({variable.value, relaxed(variable, span_)});
+      if (!only_decays(variable) || !variable.noise.empty()) {
+        elapse_.push_back({variable.value, relaxed(variable, span_) + jitter(variable, span_)});
         continue;
       }
       std::vector<Slot>& decaying = decays_[(rate_of(variable) * std::numbers::log2e).id];
@@ -128,6 +156,7 @@ class Compiler {
   /// is negligible. Returns whether it does.
   Term skip_repeats() {
     const Term& times = span_;
+    if (code_.is_random) return graph_.number(0);
     Term moved = graph_.number(0);
     for (std::size_t k = 0; k < system_.variables.size(); ++k) {
       const Term& x = system_.variables[k].value;
@@ -157,16 +186,30 @@ class Compiler {
   void assemble(const Term& has_skipped) {
     Assembler assembler(graph_, system_.parameters.size());
     code_.begin = assembler.program(begin_, {&opening_ms_, 1});
-    code_.pre = assembler.program(pre_);
-    code_.post = assembler.program(post_);
+    code_.begin.draws = draws_of(system_.start_draws);
+    for (const Event event : kEvents) {
+      code_.handlers.at(event) = assembler.program(handlers_.at(event));
+      code_.handlers.at(event).draws = draws_of(system_.draws.at(event));
+    }
+    for (const Assignment& change : handlers_[on_pre]) {
+      for (const Term& term : graph_.cone(change.value)) {
+        if (term.is(system_.size)) code_.size = term.slot();
+      }
+    }
     code_.elapse = assembler.program(elapse_, elapse_outputs_);
+    for (const Named& noise : system_.noises)
+      code_.elapse.draws.push_back({noise.value.slot(), true});
+    if (!system_.tail_ms && (system_.dw->reads & system_.moving()) != 0 && !is_shaken(system_)) {
+      const Outlook outlook = outlook_of(system_, span_);
+      code_.outlook = assembler.program({}, std::array{outlook.change, outlook.forgetting});
+    }
     for (const auto& [rate, slots] : decays_)
       code_.decays.push_back({assembler.fixed({&graph_, rate}), slots});
     code_.skip = assembler.program(skip_, {&has_skipped, 1});
     code_.weight = assembler.program({}, {&system_.dw, 1});
     std::vector<Term> observed;
     observed.reserve(system_.observables.size());
-    for (const Observable& observable : system_.observables) observed.push_back(observable.value);
+    for (const Named& observable : system_.observables) observed.push_back(observable.value);
     code_.observe = assembler.program({}, observed);
     code_.frame = assembler.frame();
   }
@@ -177,7 +220,8 @@ class Compiler {
   Term accuracy_ = graph_.fixed_slot(), tolerance_ = graph_.fixed_slot();
   Term span_ = graph_.changing_slot();
   Term opening_ms_ = graph_.nothing();
-  Assignments begin_, pre_, post_, elapse_, skip_;
+  Assignments begin_, elapse_, skip_;
+  ByEvent<Assignments> handlers_;
   std::vector<Term> elapse_outputs_, peaks_;
   // By the node of the variable, and of the rate.
   std::map<std::uint32_t, Total> totals_;

@@ -7,19 +7,14 @@
 #include <string>
 #include <vector>
 
-#include "core/excerpt.hpp"
 #include "core/parameter.hpp"
+#include "rules/equations/mistakes.hpp"
+#include "rules/equations/program.hpp"
 
 namespace hebbline::equations {
 
-struct Source {
-  std::string name;
-  std::string text;
-
-  [[noreturn]] void refuse(std::size_t offset, std::string_view problem) const {
-    refuse_at(name, text, offset, problem);
-  }
-};
+inline constexpr ByEvent<std::string_view> kHandlerKeys{"on_pre", "on_post", "on_reward",
+                                                        "on_late_post"};
 
 /// Equations, statements or an expression.
 struct Passage {
@@ -36,9 +31,11 @@ struct WrittenParameter {
   std::string help = {};
   std::optional<Range> range = {};
   FitBounds fit = {};
+  /// For a value such as "20*ms", what multiplies the number. `unit` is then only shown.
+  std::optional<Passage> factor = {};
 };
 
-struct WrittenStart {
+struct WrittenValue {
   std::string name;
   std::size_t offset = 0;
   Passage value;
@@ -50,9 +47,16 @@ struct Definition {
   std::string title = {};
   std::string citation = {};
   std::vector<WrittenParameter> parameters = {};
-  std::vector<WrittenStart> starts = {};
-  Passage equations = {}, on_pre = {}, on_post = {}, dw = {};
-  std::optional<Passage> pre_delay_ms = {}, post_delay_ms = {}, tail_ms = {};
+  /// Parameters that are given as expressions of others.
+  std::vector<WrittenValue> derived = {};
+  std::vector<WrittenValue> starts = {};
+  Passage equations = {};
+  ByEvent<Passage> handlers = {};
+  std::optional<Passage> dw = {};
+  std::optional<Passage> pre_delay_ms = {}, post_delay_ms = {}, lookback_ms = {}, tail_ms = {};
+  bool post_first = false;
+  /// Those of the file around it.
+  Mistakes mistakes = {};
 };
 
 }  // namespace hebbline::equations

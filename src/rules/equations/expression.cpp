@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "core/excerpt.hpp"
 #include "core/limits.hpp"
 #include "core/text.hpp"
 
@@ -18,6 +19,12 @@ bool is_truth(const Term& term) {
 
 Term as_truth(const Term& term) { return is_truth(term) ? term : choose(term, 1, 0); }
 
+Term rounded_down(const Term& term) {
+  std::size_t index = 0;
+  while (functions()[index].name != "floor") ++index;
+  return call(index, term);
+}
+
 struct Builtin {
   std::string_view name;
   /// As in "x, low, high".
@@ -29,6 +36,7 @@ struct Builtin {
 constexpr auto kBuiltins = std::to_array<Builtin>({
     {"exp", "x", [](Arguments x) { return apply(Op::exp, x[0]); }},
     {"expm1", "x", [](Arguments x) { return apply(Op::expm1, x[0]); }},
+    {"exprel", "x", [](Arguments x) { return exprel(x[0]); }},
     {"log", "x", [](Arguments x) { return apply(Op::log, x[0]); }},
     {"sqrt", "x", [](Arguments x) { return apply(Op::sqrt, x[0]); }},
     {"sigmoid", "x", [](Arguments x) { return 1 / (1 + apply(Op::exp, -x[0])); }},
@@ -85,8 +93,8 @@ class Parser {
   /// Every recursion passes through here, so no input can overflow the stack.
   Term nested(Term (Parser::*part)()) {
     if (++depth_ > limits::kNesting) {
-      refuse(next(),
-             fmt::format("this is nested more than {} deep. Simplify it.", limits::kNesting));
+      refuse_at(scope_.source.name, scope_.source.text, next().offset,
+                fmt::format("this is nested more than {} deep. Simplify it.", limits::kNesting));
     }
     const Term value = (this->*part)();
     --depth_;
@@ -147,9 +155,13 @@ class Parser {
 
   Term product() {
     Term value = factor();
-    while (next().is("*") || next().is("/")) {
-      const Op op = take().is("*") ? Op::multiply : Op::divide;
-      value = apply(op, value, factor());
+    while (next().is("*") || next().is("/") || next().is("//") || next().is("%")) {
+      const std::string_view sign = take().text;
+      const Term other = factor();
+      value = sign == "*"    ? value * other
+              : sign == "/"  ? value / other
+              : sign == "//" ? rounded_down(value / other)
+                             : value - other * rounded_down(value / other);
     }
     return value;
   }
@@ -196,7 +208,11 @@ class Parser {
       refuse(name, fmt::format("{0} is given {1} arguments. Write {0}({2}).", name.text,
                                arguments.size(), wanted));
     };
-    std::vector<std::string> known;
+    if (name.is("rand") || name.is("randn")) {
+      if (!arguments.empty()) refuse(name, fmt::format("{}() takes no arguments.", name.text));
+      return scope_.draw(name, name.is("randn"));
+    }
+    std::vector<std::string> known{"rand", "randn"};
     for (const Builtin& builtin : kBuiltins) {
       known.emplace_back(builtin.name);
       if (builtin.name != name.text) continue;
@@ -222,10 +238,11 @@ class Parser {
 
 Term parse_expression(const Scope& scope, std::span<const Token> tokens, int depth) {
   if (depth > limits::kNesting) {
-    scope.source.refuse(
-        tokens.front().offset,
+    refuse_at(
+        scope.source.name, scope.source.text, tokens.front().offset,
         fmt::format("definitions are nested more than {} deep. Merge some.", limits::kNesting));
   }
+  refuse_strays(scope.source, tokens);
   return Parser(scope, tokens, depth).whole();
 }
 

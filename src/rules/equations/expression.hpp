@@ -13,6 +13,8 @@ struct Scope {
   Graph& graph;
   /// Refuses a name that it does not know. `depth` is to be passed on to any further parsing.
   std::function<Term(const Token& name, int depth)> look_up;
+  /// Gives a new random number, for rand() or randn().
+  std::function<Term(const Token& name, bool is_normal)> draw;
 };
 
 /// Reads all the tokens up to the end token, with the precedence of Python.

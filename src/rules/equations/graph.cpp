@@ -57,22 +57,22 @@ Term chain_rule(const Term& f, const std::array<Term, 3>& slopes) {
 
 std::span<const Function> functions() {
   static constexpr auto kFunctions = std::to_array<Function>({
-      {"sin", [](double x) { return std::sin(x); }},
-      {"cos", [](double x) { return std::cos(x); }},
-      {"tan", [](double x) { return std::tan(x); }},
-      {"sinh", [](double x) { return std::sinh(x); }},
-      {"cosh", [](double x) { return std::cosh(x); }},
-      {"tanh", [](double x) { return std::tanh(x); }},
-      {"arcsin", [](double x) { return std::asin(x); }},
-      {"arccos", [](double x) { return std::acos(x); }},
-      {"arctan", [](double x) { return std::atan(x); }},
-      {"erf", [](double x) { return std::erf(x); }},
-      {"erfc", [](double x) { return std::erfc(x); }},
-      {"log10", [](double x) { return std::log10(x); }},
-      {"log1p", [](double x) { return std::log1p(x); }},
-      {"floor", [](double x) { return std::floor(x); }, true},
-      {"ceil", [](double x) { return std::ceil(x); }, true},
-      {"int", [](double x) { return std::trunc(x); }, true},
+      {"sin", [](double x) { return std::sin(x); }, Function::wave},
+      {"cos", [](double x) { return std::cos(x); }, Function::wave},
+      {"tan", [](double x) { return std::tan(x); }, Function::poles},
+      {"sinh", [](double x) { return std::sinh(x); }, Function::ramp},
+      {"cosh", [](double x) { return std::cosh(x); }, Function::valley},
+      {"tanh", [](double x) { return std::tanh(x); }, Function::ramp},
+      {"arcsin", [](double x) { return std::asin(x); }, Function::arc},
+      {"arccos", [](double x) { return std::acos(x); }, Function::arc},
+      {"arctan", [](double x) { return std::atan(x); }, Function::slow_ramp},
+      {"erf", [](double x) { return std::erf(x); }, Function::ramp},
+      {"erfc", [](double x) { return std::erfc(x); }, Function::ramp},
+      {"log10", [](double x) { return std::log10(x); }, Function::logarithm},
+      {"log1p", [](double x) { return std::log1p(x); }, Function::shifted_logarithm},
+      {"floor", [](double x) { return std::floor(x); }, Function::steps},
+      {"ceil", [](double x) { return std::ceil(x); }, Function::steps},
+      {"int", [](double x) { return std::trunc(x); }, Function::steps},
   });
   return kFunctions;
 }
@@ -101,7 +101,8 @@ std::size_t Operation::arity() const {
 
 bool Operation::is_switch() const {
   return op == Op::less || op == Op::less_equal || op == Op::equal ||
-         (op == Op::call && functions()[static_cast<std::size_t>(constant)].has_steps);
+         (op == Op::call &&
+          functions()[static_cast<std::size_t>(constant)].shape == Function::steps);
 }
 
 Term apply(Op op, const Operand& a, const Operand& b, const Operand& c) {
@@ -151,6 +152,8 @@ std::optional<Term> Graph::simplified(const Operation& operation) {
     return b->op == Op::number ? number(-b->constant) : -1 * b;
   if ((op == Op::multiply || op == Op::divide) && (a.is_nothing() || is_number(b, 1))) return a;
   if (op == Op::multiply && (b.is_nothing() || is_number(a, 1))) return b;
+  if ((op == Op::least || op == Op::most) && a.is(b)) return a;
+  if (op == Op::most && a.is_nothing() && is_number(b, 0)) return a;
   if (op == Op::select && b.is_nothing() && operation.operands[2] == 0) return b;
   return std::nullopt;
 }

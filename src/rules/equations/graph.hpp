@@ -69,6 +69,11 @@ inline Term choose(const Term& condition, const Operand& yes, const Operand& no)
 }
 inline Term larger(const Operand& a, const Operand& b) { return apply(Op::max, a, b); }
 inline Term smaller(const Operand& a, const Operand& b) { return choose(b < a, b, a); }
+/// For bounds: these do not count as switches, and ignore a NaN in `a`.
+inline Term least(const Operand& a, const Operand& b) { return apply(Op::least, a, b); }
+inline Term most(const Operand& a, const Operand& b) { return apply(Op::most, a, b); }
+/// (exp(x) - 1)/x, and 1 at 0.
+inline Term exprel(const Term& x) { return choose(is_zero(x), 1, apply(Op::expm1, x) / x); }
 /// By multiplications where the exponent is a small whole number.
 Term power(const Term& base, const Operand& exponent);
 Term call(std::size_t function, const Term& argument);

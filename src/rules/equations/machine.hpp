@@ -77,6 +77,8 @@ class Machine {
         HEBBLINE_CASE(sqrt, sqrt(a[v]));
         HEBBLINE_CASE(abs, abs(a[v]));
         HEBBLINE_CASE(max, select((a[v] < b[v]) | is_nan(b[v]), b[v], a[v]));
+        HEBBLINE_CASE(least, select(a[v] < b[v], a[v], b[v]));
+        HEBBLINE_CASE(most, select(a[v] > b[v], a[v], b[v]));
         HEBBLINE_CASE(less, truth(a[v] < b[v], a[v] >= b[v]));
         HEBBLINE_CASE(less_equal, truth(a[v] <= b[v], a[v] > b[v]));
         HEBBLINE_CASE(equal, truth(a[v] == b[v], (a[v] < b[v]) | (a[v] > b[v])));

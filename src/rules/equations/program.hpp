@@ -3,6 +3,8 @@
 // What a rule compiles to: lists of arithmetic on slots, each of which holds a number per lane.
 // There are no jumps and no addresses but slots, so a rule can do nothing else.
 
+#include <array>
+#include <atomic>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -34,6 +36,9 @@ enum class Op : std::uint8_t {
   sqrt,
   abs,
   max,
+  /// Unlike the others, these give b where a is NaN.
+  least,
+  most,
   less,
   less_equal,
   equal,
@@ -50,12 +55,28 @@ enum class Op : std::uint8_t {
 
 /// A function that is too rare to need a vector form.
 struct Function {
+  /// What must be known to enclose it. A ramp is monotone, and a slow one levels off as 1/x.
+  enum Shape { ramp, slow_ramp, arc, logarithm, shifted_logarithm, valley, wave, poles, steps };
+
   std::string_view name;
   double (*apply)(double);
-  bool has_steps = false;
+  Shape shape;
 };
 
 std::span<const Function> functions();
+
+/// In the order in which they happen at equal times.
+enum Event : std::uint8_t { on_pre, on_post, on_reward, on_late_post };
+inline constexpr std::array kEvents{on_pre, on_post, on_reward, on_late_post};
+
+template <class Each>
+using ByEvent = std::array<Each, kEvents.size()>;
+/// Now, and lookback_ms ago.
+template <class Each>
+using ByVoltage = std::array<Each, 2>;
+
+/// How long after its last spike a rule is followed, if dw does not stop: about 12 days.
+inline constexpr double kHorizonMs = 1e9;
 
 using Slot = std::uint32_t;
 
@@ -65,7 +86,14 @@ struct Instruction {
   Slot a = 0, b = 0, c = 0;
 };
 
+struct Draw {
+  Slot slot;
+  bool is_normal;
+};
+
 struct Program {
+  /// Slots to fill with random numbers first.
+  std::vector<Draw> draws;
   /// Writes only scratch slots, which the next program may overwrite.
   std::vector<Instruction> compute;
   /// Then changes variables.
@@ -94,10 +122,12 @@ struct Code {
   Slot accuracy = 0, tolerance = 0, site_mv = 0;
   /// The input of `elapse` and `skip`: a time in ms, or a number of repeats.
   Slot span = 0;
+  /// The input of on_pre, if it reads the spike's size.
+  std::optional<Slot> size;
 
   /// Outputs the first step to try.
   Program begin;
-  Program pre, post;
+  ByEvent<Program> handlers;
   bool is_stepped = false;
   /// Lets `span` pass, with `decays`. If stepped, tries a step of at most `span`, and outputs its
   /// length and its error.
@@ -106,11 +136,23 @@ struct Code {
   /// Outputs whether it applied `span` more repeats of what happened since it last ran.
   Program skip;
   Program weight, observe;
+  /// If the run is to go on until dw stops: outputs an Outlook, after `span` of going on.
+  std::optional<Program> outlook;
+  /// Where `window` is among the parameters.
+  std::size_t window = 0;
+  bool is_random = false;
 
   struct Voltage {
     Slot mv, slope;
   };
-  std::optional<Voltage> voltage;
+  ByVoltage<std::optional<Voltage>> voltages;
+  /// Whether dw means little unless a voltage is supplied.
+  bool needs_voltage = false;
+};
+
+/// What only a run can show to be doubtful about its result. Any thread may raise one.
+struct Doubts {
+  std::atomic<bool> still_moving = false, lacks_voltage = false;
 };
 
 }  // namespace hebbline::equations

@@ -3,26 +3,27 @@
 #include <cmath>
 #include <set>
 
+#include "core/excerpt.hpp"
 #include "core/fail.hpp"
 #include "core/isa.hpp"
 #include "core/limits.hpp"
 #include "core/text.hpp"
 #include "rules/equations/assembler.hpp"
 #include "rules/equations/compile.hpp"
+#include "rules/equations/settling.hpp"
 #include "rules/equations/solution.hpp"
 
 namespace hebbline {
 
 // In synapses_lanes.cpp.
 HEBBLINE_DECLARE_KERNEL(std::unique_ptr<Synapses> equation_synapses(const equations::Code& code,
+                                                                    equations::Doubts& doubts,
                                                                     std::size_t lanes))
 HEBBLINE_DECLARE_KERNEL(std::vector<double> fixed_slots(const equations::Frame& frame,
                                                         std::span<const double> parameters))
 
 namespace equations {
 namespace {
-
-constexpr double kTimeConstantsInTail = 20;
 
 /// What follows from the parameters alone, and must be checked before a run.
 class Settings {
@@ -37,7 +38,8 @@ class Settings {
     };
     times_ = {{"pre_delay_ms", place(system.pre_delay_ms)},
               {"post_delay_ms", place(system.post_delay_ms)},
-              {"tail_ms", place(system.tail_ms ? *system.tail_ms : settling_ms(system))}};
+              {"tail_ms", place(system.tail_ms ? *system.tail_ms : usual_tail_ms(system))}};
+    if (system.lookback_ms) times_.push_back({"lookback_ms", place(*system.lookback_ms)});
     for (const Variable& variable : system.variables) {
       const Term rate = rate_of(variable);
       if (rate->is_fixed && !rate.is_nothing()) rates_.push_back({variable.name, place(rate)});
@@ -47,7 +49,7 @@ class Settings {
 
   /// Throws InputError if the values make no sense.
   [[nodiscard]] Timing timing(const Values& values) const {
-    const std::vector<double> slots = HEBBLINE_KERNEL(fixed_slots)(frame_, values.numbers());
+    const std::vector<double> slots = evaluate(frame_, values.numbers());
     const std::string_view rule = values.description().name;
     for (const auto& [name, slot] : rates_) {
       if (std::isfinite(slots[slot])) continue;
@@ -58,28 +60,22 @@ class Settings {
       fail("{}: {} comes to {}. Choose parameters that keep it from 0 to {}.", rule, name,
            slots[slot], limits::kTimeMs);
     }
-    return {slots[times_[0].slot], slots[times_[1].slot], slots[times_[2].slot]};
+    Timing timing{slots[times_[0].slot], slots[times_[1].slot], slots[times_[2].slot]};
+    if (times_.size() > 3) {
+      timing.lookback_ms = slots[times_[3].slot];
+      timing.tail_ms += timing.lookback_ms;
+    }
+    return timing;
   }
 
  private:
-  struct Named {
+  struct Placed {
     std::string name;
     Slot slot;
   };
 
-  /// Until whatever moves dw in silence has died away. What dw reads may itself never settle.
-  static Term settling_ms(const System& system) {
-    const Variables drives = system.feeding(system.dw->reads, false) & ~system.dw->reads;
-    Term slowest_ms = system.dw.graph->nothing();
-    for (const Variable& variable : system.variables) {
-      if ((drives & variable.bit()) == 0) continue;
-      slowest_ms = larger(slowest_ms, system.time_constant(variable));
-    }
-    return smaller(kTimeConstantsInTail * slowest_ms, limits::kTimeMs);
-  }
-
   Frame frame_;
-  std::vector<Named> times_, rates_;
+  std::vector<Placed> times_, rates_;
 };
 
 /// A rule with everything that its views and functions point to.
@@ -88,40 +84,30 @@ struct Owner {
   std::string equations = {};
   std::vector<std::pair<std::string, std::string>> observables = {};
   Code code = {};
+  Doubts doubts = {};
   Settings settings = {};
   Rule rule = {};
 };
 
 std::set<std::uint32_t> needed_by(const System& system, Variables variables) {
   std::vector<Term> roots{system.dw, system.pre_delay_ms, system.post_delay_ms,
-                          system.tail_ms.value_or(system.dw)};
+                          system.tail_ms.value_or(system.dw),
+                          system.lookback_ms.value_or(system.dw)};
   for (const Variable& each : system.variables) {
     if ((variables & each.bit()) == 0) continue;
-    roots.insert(roots.end(), {each.start, each.slope, each.after_pre, each.after_post});
+    roots.insert(roots.end(), {each.start, each.slope});
+    roots.insert(roots.end(), each.after.begin(), each.after.end());
+    for (const Assignment& noise : each.noise) roots.push_back(noise.value);
   }
   std::set<std::uint32_t> ids;
   for (const Term& term : system.dw.graph->cone(roots)) ids.insert(term.id);
   return ids;
 }
 
-/// Whether the default tail may end while this variable still moves dw: it relaxes by itself and
-/// dw reads it, or it drives dw and decays at no steady rate.
-bool may_outlast_tail(const System& system, const Variable& variable) {
-  if (variable.slope.is_nothing()) return false;
-  if ((system.dw->reads & variable.bit()) != 0) {
-    const Term rate = rate_of(variable);
-    return !rate.is_nothing() && (rate->reads & system.moving()) == 0;
-  }
-  if ((system.feeding(system.dw->reads, false) & variable.bit()) == 0) return false;
-  const Variables others = variable.slope->reads & ~variable.bit();
-  return (system.feeding(others, false) & variable.bit()) != 0 ||
-         !system.dw.graph->is_linear(variable.slope, variable.value);
-}
-
 std::vector<std::string> warnings_of(const Definition& definition, const System& system) {
   const std::set<std::uint32_t> read = needed_by(system, ~Variables{0});
   const std::set<std::uint32_t> useful = needed_by(system, system.feeding(system.dw->reads, true));
-  std::vector<std::string> warnings;
+  std::vector<std::string> warnings = system.warnings;
   for (std::size_t k = 0; k < system.parameters.size(); ++k) {
     if (useful.contains(system.parameters[k].id)) continue;
     const WrittenParameter& parameter = definition.parameters[k];
@@ -132,14 +118,27 @@ std::vector<std::string> warnings_of(const Definition& definition, const System&
                                                            : "nothing reads",
                     quote(parameter.name)));
   }
-  for (const Variable& variable : system.variables) {
-    if (system.tail_ms || !may_outlast_tail(system, variable)) continue;
+  if (!system.tail_ms && is_shaken(system)) {
     warnings.push_back(fmt::format(
-        "{}: {} may still be changing when dw is read. Add tail_ms = ... to say how long to run "
-        "after the last spike.",
-        quote(definition.source.name), quote(variable.name)));
-    break;
+        "{}: noise may still be moving dw when it is read. Add tail_ms = ... to say how long to "
+        "run after the last spike.",
+        quote(definition.source.name)));
   }
+  return warnings;
+}
+
+std::vector<std::string> take_doubts(Owner& owner) {
+  std::vector<std::string> warnings;
+  const auto take = [&](std::atomic<bool>& doubt, std::string_view warning) {
+    if (!doubt.load(std::memory_order_relaxed) || !doubt.exchange(false)) return;
+    warnings.push_back(fmt::format("{}: {}", quote(owner.definition.source.name), warning));
+  };
+  take(owner.doubts.still_moving,
+       "dw may still be changing when it is read, and does not come to rest at a lasting value. "
+       "Add tail_ms = ... to say how long to run after the last spike.");
+  take(owner.doubts.lacks_voltage,
+       "the rule reads v_post and nothing supplies it, so it keeps its start value. Add --voltage "
+       "FILE, --set clamp_mv=V or a cell with a voltage, such as --cell ca1.");
   return warnings;
 }
 
@@ -194,21 +193,21 @@ std::string summary(const Definition& definition, const System& system) {
     }
   };
   std::vector<std::string> starts, exact, integrated;
-  for (const WrittenStart& start : definition.starts)
+  for (const WrittenValue& start : definition.starts)
     starts.push_back(start.name + " = " + start.value.text);
-  for (std::size_t k = 0; k < definition.starts.size(); ++k) {
-    const Variable& variable = system.variables[k];
-    if (variable.slope.is_nothing() ||
-        (system.voltage && system.voltage->mv == variable.value.slot()))
-      continue;
+  for (const Variable& variable : system.variables) {
+    if (variable.slope.is_nothing() || variable.is_input) continue;
     (system.is_exact(variable) ? exact : integrated).push_back(variable.name);
   }
   add("", definition.equations.text);
-  add("pre spike:   ", definition.on_pre.text);
-  add("post spike:  ", definition.on_post.text);
-  add("dw = ", definition.dw.text);
+  constexpr ByEvent<std::string_view> kHeadings{
+      "pre spike:   ", "post spike:  ", "reward:      ", "late post:   "};
+  for (const WrittenValue& each : definition.derived) add(each.name + " = ", each.value.text);
+  for (const Event event : kEvents) add(kHeadings.at(event), definition.handlers.at(event).text);
+  add("dw = ", definition.dw ? definition.dw->text : "w over its start value, less 1");
   add("pre_delay_ms = ", definition.pre_delay_ms.value_or(Passage{}).text);
   add("post_delay_ms = ", definition.post_delay_ms.value_or(Passage{}).text);
+  add("lookback_ms = ", definition.lookback_ms.value_or(Passage{}).text);
   add("tail_ms = ", definition.tail_ms.value_or(Passage{}).text);
   add("start: ", join(starts));
   add("solved exactly: ", join(exact));
@@ -221,8 +220,7 @@ void make_rule(Owner& owner, const System& system) {
   owner.equations = summary(definition, system);
   owner.code = compile(system);
   owner.settings = Settings(system);
-  for (const Observable& each : system.observables)
-    owner.observables.emplace_back(each.name, each.unit);
+  for (const Named& each : system.observables) owner.observables.emplace_back(each.name, each.unit);
 
   Rule& rule = owner.rule;
   rule.name = definition.name;
@@ -231,14 +229,22 @@ void make_rule(Owner& owner, const System& system) {
   rule.equations = owner.equations;
   rule.parameters = parameters_of(definition, system);
   for (const auto& [name, unit] : owner.observables) rule.observables.push_back({name, unit});
-  rule.reads_voltage = system.voltage.has_value();
-  rule.dynamics = {{[&code = owner.code](std::size_t lanes) {
-                      return HEBBLINE_KERNEL(equation_synapses)(code, lanes);
+  rule.reads_voltage = system.voltages[0] || system.voltages[1];
+  for (const std::string_view height : {"a_bap", "bpap_amplitude"}) {
+    if (rule.reads_voltage && rule.find(height)) rule.own_spike.height = height;
+  }
+  rule.reads_reward = !system.statements[on_reward].empty();
+  rule.is_random = [is_random = system.is_random()](const Values&) { return is_random; };
+  rule.take_warnings = [&owner] { return take_doubts(owner); };
+  rule.dynamics = {{[&owner](std::size_t lanes) {
+                      return HEBBLINE_KERNEL(equation_synapses)(owner.code, owner.doubts, lanes);
                     },
                     owner.code.is_stepped}};
-  const bool waiting_is_free = !owner.code.is_stepped && (system.dw->reads & system.moving()) == 0;
-  rule.timing = [&settings = owner.settings, waiting_is_free](const Values& values) {
-    Timing timing = settings.timing(values);
+  const bool waiting_is_free =
+      !owner.code.is_stepped && system.noises.empty() && (system.dw->reads & system.moving()) == 0;
+  rule.timing = [&owner, waiting_is_free](const Values& values) {
+    Timing timing = owner.settings.timing(values);
+    timing.post_first = owner.definition.post_first;
     timing.waiting_is_free = waiting_is_free;
     timing.may_cycle = true;
     return timing;
@@ -250,15 +256,22 @@ void make_rule(Owner& owner, const System& system) {
 }
 
 }  // namespace
+
+std::vector<double> evaluate(const Frame& frame, std::span<const double> parameters) {
+  return HEBBLINE_KERNEL(fixed_slots)(frame, parameters);
+}
+
 }  // namespace equations
 
 EquationRule compile_rule(equations::Definition definition) {
   using namespace equations;
-  const auto owner = std::make_shared<Owner>(Owner{std::move(definition)});
+  const auto owner = std::make_shared<Owner>();
+  owner->definition = std::move(definition);
   try {
     Graph graph;
     const System system = read_system(owner->definition, graph);
     make_rule(*owner, system);
+    owner->code.window = owner->rule.index_of("window");
     return {{owner, &owner->rule}, warnings_of(owner->definition, system)};
   } catch (const Graph::TooLarge&) {
     fail("{}: the equations are too large to compile. Use fewer or shorter ones.",

@@ -8,10 +8,14 @@ namespace hebbline::equations {
 
 /// The a of a variable whose slope is a x + b.
 Term rate_of(const Variable& exact);
+/// Its b.
+Term at_zero(const Variable& exact);
 /// Whether b is absent and a is fixed.
 bool only_decays(const Variable& exact);
 /// The value of an exact variable after a time.
 Term relaxed(const Variable& exact, const Term& time_ms);
+/// What its noise adds in that time, if each white noise stands for a standard normal draw.
+Term jitter(const Variable& variable, const Term& time_ms);
 
 /// One attempt at a step of the whole system.
 struct Step {
@@ -24,11 +28,13 @@ struct Step {
   std::vector<Assignment> changes;
 
   // What the step keeps beside the variables. All start at 0.
-  Term since_spike_ms;
+  /// These return to 0 at each event.
+  std::vector<Term> since_event;
   /// For each variable, its largest size so far if it is integrated, and otherwise nothing.
   std::vector<Term> peaks;
 };
 
-Step make_step(const System& system, const Term& limit_ms, const Term& tolerance);
+Step make_step(const System& system, const Term& limit_ms, const Term& accuracy,
+               const Term& tolerance);
 
 }  // namespace hebbline::equations

@@ -1,5 +1,4 @@
-#include "rules/equations/machine.hpp"
-#include "rules/kit/block.hpp"
+#include "rules/equations/interpreted.hpp"
 #include "rules/kit/flow.hpp"
 #include "rules/kit/row_cursors.hpp"
 
@@ -7,81 +6,7 @@ namespace hebbline::HEBBLINE_ISA {
 namespace {
 
 using equations::Code;
-using equations::Program;
 using equations::Slot;
-
-/// What exact and stepped rules share.
-class Interpreted : public Synapses {
- public:
-  Interpreted(const Code& code, std::size_t lanes) : code_(code), machine_(code.frame, lanes) {}
-
-  [[nodiscard]] std::size_t lanes() const override { return machine_.vectors() * kVectorWidth; }
-
-  void start(std::size_t lane, const Start& start) override {
-    for (Slot slot = 0; slot < code_.frame.parameters; ++slot) {
-      machine_.at(slot, lane) = start.values[slot];
-    }
-    machine_.at(code_.accuracy, lane) = start.accuracy;
-    machine_.at(code_.site_mv, lane) = start.site_mv;
-    fresh_ |= only_lane(lane);
-    failed_ &= ~only_lane(lane);
-  }
-
-  LaneSet skip_repeats(LaneSet lanes, const LaneRow& /*period_ms*/, const LaneRow& times) override {
-    begin_fresh();
-    VectorRange(lanes).each(
-        [&](std::size_t v) { machine_[code_.span][v] = Narrow::load(&times[v * kVectorWidth]); });
-    machine_.run(code_.skip, lanes);
-    const Narrow* const has_skipped = machine_[code_.skip.outputs[0]];
-    return lanes &
-           (failed_ | lanes_where(lanes, [&](std::size_t v) { return has_skipped[v] == 1; }));
-  }
-
-  void read_weights(LaneSet lanes, LaneRow& dw) const override {
-    read(code_.weight, lanes, {&dw, 1});
-    for_each_lane(lanes & failed_, [&](std::size_t lane) { dw[lane] = kMissing; });
-  }
-
-  void read_results(LaneSet lanes, LaneRow& dw) const override { read_weights(lanes, dw); }
-
-  void observe(LaneSet lanes, std::span<LaneRow> quantities) const override {
-    read(code_.observe, lanes, quantities);
-  }
-
- protected:
-  /// Lanes that were started together are set up together, when they are first needed.
-  void begin_fresh() const {
-    if (fresh_ == 0) return;
-    machine_.execute(code_.frame.fixed, fresh_);
-    machine_.run(code_.begin, fresh_);
-    fresh_ = 0;
-  }
-
-  template <class Test>
-  static LaneSet lanes_where(LaneSet among, const Test& test) {
-    LaneSet found = 0;
-    VectorRange(among).each([&](std::size_t v) { found |= test(v).lanes() << (v * kVectorWidth); });
-    return found & among;
-  }
-
-  const Code& code_;
-  mutable Machine machine_;
-  /// Lanes whose equations could not be integrated.
-  LaneSet failed_ = 0;
-
- private:
-  void read(const Program& program, LaneSet lanes, std::span<LaneRow> rows) const {
-    begin_fresh();
-    machine_.execute(program.compute, lanes);
-    for (std::size_t k = 0; k < program.outputs.size(); ++k) {
-      VectorRange(lanes).each([&](std::size_t v) {
-        machine_[program.outputs[k]][v].store(&rows[k][v * kVectorWidth]);
-      });
-    }
-  }
-
-  mutable LaneSet fresh_ = 0;
-};
 
 class ExactEquations final : public Interpreted {
  public:
@@ -98,14 +23,11 @@ class ExactEquations final : public Interpreted {
         gap[v] =
             select(mask_in(own, v), Narrow::load(&events.gap_ms[row][v * kVectorWidth]), Narrow(0));
       });
-      for (const auto& [slot, variables] : code_.decays) {
-        const Narrow* const rate = machine_[slot];
-        for (const Slot variable : variables) {
-          Narrow* const x = machine_[variable];
-          range.each([&](std::size_t v) { x[v] *= exp2(gap[v] * rate[v]); });
-        }
-      }
-      finish_row(own, events.pre[row], events.post[row]);
+      decay(range);
+      finish_row(own, events.pre[row], events.post[row],
+                 events.size != nullptr ? events.size[row].data() : nullptr);
+      if (events.reward != nullptr) handle(equations::on_reward, events.reward[row] & own);
+      if (events.late_post != nullptr) handle(equations::on_late_post, events.late_post[row] & own);
     }
     return lanes;
   }
@@ -122,18 +44,40 @@ class ExactEquations final : public Interpreted {
           range.each([&](std::size_t v) { x[v] *= decay; });
         }
       }
-      if (!code_.elapse.commit.empty()) {
-        range.each([&](std::size_t v) { machine_[code_.span][v] = shared.gap_ms[row]; });
-      }
+      if (!code_.elapse.commit.empty()) fill(code_.span, shared.gap_ms[row], lanes);
       finish_row(lanes, shared.pre[row], shared.post[row]);
     }
   }
 
  private:
-  void finish_row(LaneSet lanes, LaneSet pre, LaneSet post) {
-    if (!code_.elapse.commit.empty()) machine_.run(code_.elapse, lanes);
-    if ((pre & lanes) != 0) machine_.run(code_.pre, pre & lanes);
-    if ((post & lanes) != 0) machine_.run(code_.post, post & lanes);
+  [[nodiscard]] std::unique_ptr<Interpreted> copy() const override {
+    return std::make_unique<ExactEquations>(*this);
+  }
+
+  void wait(LaneSet lanes, double ms) override {
+    fill(code_.span, ms, lanes);
+    decay(VectorRange(lanes));
+    finish_row(lanes, 0, 0);
+  }
+
+  HEBBLINE_INLINE void decay(const VectorRange& range) {
+    const Narrow* const gap = machine_[code_.span];
+    for (const equations::Decay& each : code_.decays) {
+      const Narrow* const rate = machine_[each.rate];
+      for (const Slot variable : each.variables) {
+        Narrow* const x = machine_[variable];
+        range.each([&](std::size_t v) { x[v] *= exp2(gap[v] * rate[v]); });
+      }
+    }
+  }
+
+  void finish_row(LaneSet lanes, LaneSet pre, LaneSet post, const double* sizes = nullptr) {
+    if (!code_.elapse.commit.empty()) {
+      if (!code_.elapse.draws.empty()) draw(code_.elapse, lanes);
+      machine_.run(code_.elapse, lanes);
+    }
+    handle(equations::on_pre, pre & lanes, sizes);
+    handle(equations::on_post, post & lanes);
   }
 
   /// Works out each row's decays once, if all the lanes have the same rates.
@@ -180,10 +124,15 @@ class SteppedEquations final : public Interpreted {
   void begin_gap(std::size_t lane, const Gap& gap) {
     Clock& clock = clocks_[lane / kVectorWidth];
     clock.left_ms[lane % kVectorWidth] = gap.ms;
-    clock.attempts[lane % kVectorWidth] = 0;
-    if (!code_.voltage) return;
-    machine_.at(code_.voltage->slope, lane) =
-        std::isnan(gap.end_mv) ? 0 : (gap.end_mv - machine_.at(code_.voltage->mv, lane)) / gap.ms;
+    // Noise takes many steps without being stuck.
+    clock.attempts_left[lane % kVectorWidth] = code_.elapse.draws.empty() ? 1e6 : 1e8;
+    const auto head_for = [&](const std::optional<Code::Voltage>& voltage, double end_mv) {
+      if (!voltage) return;
+      machine_.at(voltage->slope, lane) =
+          std::isnan(end_mv) ? 0 : (end_mv - machine_.at(voltage->mv, lane)) / gap.ms;
+    };
+    head_for(code_.voltages[0], gap.end_mv);
+    head_for(code_.voltages[1], gap.late_mv);
   }
 
   [[nodiscard]] LaneSet arrived() const {
@@ -191,13 +140,16 @@ class SteppedEquations final : public Interpreted {
                                  [&](std::size_t v) { return clocks_[v].left_ms <= 0; });
   }
 
-  void pre(LaneSet lanes, const double* /*sizes*/) { spike(code_.pre, lanes); }
-  void post(LaneSet lanes) { spike(code_.post, lanes); }
+  void pre(LaneSet lanes, const double* sizes) { happen(equations::on_pre, lanes, sizes); }
+  void post(LaneSet lanes) { happen(equations::on_post, lanes); }
+  void reward(LaneSet lanes) { happen(equations::on_reward, lanes); }
+  void late_post(LaneSet lanes) { happen(equations::on_late_post, lanes); }
 
   void step(LaneSet lanes) {
     VectorRange(lanes).each([&](std::size_t v) {
       machine_[code_.span][v] = min(clocks_[v].control.step_ms, clocks_[v].left_ms);
     });
+    if (!code_.elapse.draws.empty()) draw(code_.elapse, lanes);
     machine_.execute(code_.elapse.compute, lanes);
     const Narrow* const length_ms = machine_[code_.elapse.outputs[0]];
     const Narrow* const error = machine_[code_.elapse.outputs[1]];
@@ -207,8 +159,9 @@ class SteppedEquations final : public Interpreted {
       const Narrow h = select(own, length_ms[v], Narrow(0));
       const Mask<Narrow> is_good = clock.control.judge(h, error[v]);
       where(is_good, clock.left_ms) -= h;
-      where(own, clock.attempts) += 1;
-      const Mask<Narrow> is_stuck = clock.control.has_failed() | (clock.attempts > 1e6) | !(h > 0);
+      where(own, clock.attempts_left) -= 1;
+      const Mask<Narrow> is_stuck =
+          clock.control.has_failed() | (clock.attempts_left < 0) | !(h > 0);
       failed_ |= (own & is_stuck).lanes() << (v * kVectorWidth);
       return is_good;
     });
@@ -218,12 +171,27 @@ class SteppedEquations final : public Interpreted {
  private:
   struct Clock {
     StepControl<Narrow> control;
-    /// What is left of the current row's gap, and the steps tried in it.
-    Narrow left_ms = 0, attempts = 0;
+    /// What is left of the current row's gap, and of the steps that may be tried in it.
+    Narrow left_ms = 0, attempts_left = 0;
   };
 
-  void spike(const Program& program, LaneSet lanes) {
-    machine_.run(program, lanes);
+  [[nodiscard]] std::unique_ptr<Interpreted> copy() const override {
+    auto made = std::make_unique<SteppedEquations>(*this);
+    // A drive that never ends would use up any number of steps.
+    for (Clock& clock : made->clocks_) clock.attempts_left = 5e4;
+    for (const auto& voltage : code_.voltages) {
+      if (voltage) made->fill(voltage->slope, 0, first_lanes(lanes()));
+    }
+    return made;
+  }
+
+  void wait(LaneSet lanes, double ms) override {
+    for (Clock& clock : clocks_) clock.left_ms = ms;
+    while ((lanes &= ~arrived()) != 0) step(lanes);
+  }
+
+  void happen(equations::Event event, LaneSet lanes, const double* sizes = nullptr) {
+    handle(event, lanes, sizes);
     restart_steps(lanes);
   }
 
@@ -244,10 +212,11 @@ class SteppedEquations final : public Interpreted {
 
 }  // namespace
 
-std::unique_ptr<Synapses> equation_synapses(const Code& code, std::size_t lanes) {
+std::unique_ptr<Synapses> equation_synapses(const Code& code, equations::Doubts& doubts,
+                                            std::size_t lanes) {
   if (!code.is_stepped)
-    return std::make_unique<ExactEquations>(code, lanes == 0 ? kMostLanes : lanes);
-  return std::make_unique<SteppedEquations>(code, lanes == 0 ? kMostLanes / 2 : lanes);
+    return std::make_unique<ExactEquations>(code, doubts, lanes == 0 ? kMostLanes : lanes);
+  return std::make_unique<SteppedEquations>(code, doubts, lanes == 0 ? kMostLanes / 2 : lanes);
 }
 
 std::vector<double> fixed_slots(const equations::Frame& frame, std::span<const double> parameters) {

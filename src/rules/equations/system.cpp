@@ -1,6 +1,26 @@
 #include "rules/equations/system.hpp"
 
+#include <algorithm>
+
 namespace hebbline::equations {
+
+Variables Variable::flow_reads() const {
+  Variables found = slope->reads;
+  for (const Assignment& each : noise) found |= each.value->reads;
+  return found;
+}
+
+Variables Variable::jump_reads() const {
+  Variables found = 0;
+  for (const Term& each : after) found |= each->reads;
+  return found;
+}
+
+bool System::is_random() const {
+  const auto has_some = [](const std::vector<RandomTerm>& each) { return !each.empty(); };
+  return !noises.empty() || has_some(start_draws) ||
+         std::any_of(draws.begin(), draws.end(), has_some);
+}
 
 Variables System::moving() const {
   Variables found = 0;
@@ -20,8 +40,8 @@ Variables System::feeding(Variables found, bool at_spikes) const {
     before = found;
     for (const Variable& variable : variables) {
       if ((found & variable.bit()) == 0) continue;
-      found |= variable.slope->reads;
-      if (at_spikes) found |= variable.after_pre->reads | variable.after_post->reads;
+      found |= variable.flow_reads();
+      if (at_spikes) found |= variable.jump_reads();
     }
   }
   return found;

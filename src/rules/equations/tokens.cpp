@@ -14,9 +14,9 @@ namespace {
 using Kind = Token::Kind;
 
 /// Longer ones first.
-constexpr auto kSymbols =
-    std::to_array<std::string_view>({"**", "<=", ">=", "==", "!=", "+=", "-=", "*=", "/=", "+", "-",
-                                     "*", "/", "<", ">", "=", "(", ")", ","});
+constexpr auto kSymbols = std::to_array<std::string_view>(
+    {"**", "//", "%", "<=", ">=", "==", "!=", "+=", "-=", "*=", "/=",
+     "+",  "-",  "*", "/",  "<",  ">",  "=",  "(",  ")",  ","});
 
 constexpr auto kAdvice = std::to_array<std::pair<std::string_view, std::string_view>>({
     {"^", "Write a power as x**2."},
@@ -28,7 +28,6 @@ constexpr auto kAdvice = std::to_array<std::pair<std::string_view, std::string_v
     {"'", "Write a derivative as dx/dt."},
     {"[", "Use round brackets."},
     {"{", "Use round brackets."},
-    {"%", "Write x - y*floor(x/y), or start a comment with #."},
     {"\u2212", "Write a plain minus, '-'."},
     {"\u2013", "Write a plain minus, '-'."},
 });
@@ -55,7 +54,7 @@ std::size_t number_length(std::string_view text) {
   return after > digits ? after : end;
 }
 
-Token first_token(const Source& source, std::string_view text, std::size_t offset) {
+Token first_token(std::string_view text, std::size_t offset) {
   if (is_digit(text[0]) || (text.size() > 1 && text[0] == '.' && is_digit(text[1]))) {
     return {Kind::number, text.substr(0, number_length(text)), offset};
   }
@@ -64,17 +63,26 @@ Token first_token(const Source& source, std::string_view text, std::size_t offse
   for (const std::string_view symbol : kSymbols) {
     if (text.starts_with(symbol)) return {Kind::symbol, symbol, offset};
   }
-  const std::string_view character = text.substr(0, skip_while(text, 1, continues_character));
-  std::string_view advice = "Use ASCII letters, numbers and the operators of Python.";
-  for (const auto& [known, remedy] : kAdvice) {
-    if (known == character) advice = remedy;
-  }
-  source.refuse(offset, fmt::format("{} has no meaning here. {}", quote(character), advice));
+  return {Kind::stray, text.substr(0, skip_while(text, 1, continues_character)), offset};
 }
 
 }  // namespace
 
-std::vector<Line> split_lines(const Source& source, const Passage& passage) {
+void refuse_strays(const Source& source, std::span<const Token> tokens) {
+  for (const Token& token : tokens) {
+    if (token.kind != Kind::stray) continue;
+    if (token.is(")")) source.refuse(token.offset, "this ')' closes nothing. Remove it.");
+    if (token.is("(")) source.refuse(token.offset, "this '(' is never closed. Add a ')'.");
+    std::string_view advice = "Use ASCII letters, numbers and the operators of Python.";
+    for (const auto& [known, remedy] : kAdvice) {
+      if (known == token.text) advice = remedy;
+    }
+    source.refuse(token.offset,
+                  fmt::format("{} has no meaning here. {}", quote(token.text), advice));
+  }
+}
+
+std::vector<Line> split_lines(const Passage& passage) {
   const std::string_view text = passage.text;
   std::vector<Line> lines;
   Line line;
@@ -104,20 +112,14 @@ std::vector<Line> split_lines(const Source& source, const Passage& passage) {
       if ((letter == '\n' || letter == ';') && open_brackets.empty()) close_line({});
       ++at;
     } else {
-      const Token& token =
-          line.emplace_back(first_token(source, text.substr(at), passage.offsets[at]));
-      if (token.is("(")) open_brackets.push_back(token.offset);
-      if (token.is(")")) {
-        if (open_brackets.empty())
-          source.refuse(token.offset, "this ')' closes nothing. Remove it.");
-        open_brackets.pop_back();
-      }
+      Token& token = line.emplace_back(first_token(text.substr(at), passage.offsets[at]));
+      if (token.is("(")) open_brackets.push_back(line.size() - 1);
+      if (token.is(")") && open_brackets.empty()) token.kind = Kind::stray;
+      if (token.is(")") && !open_brackets.empty()) open_brackets.pop_back();
       after_token = at += token.text.size();
     }
   }
-  if (!open_brackets.empty()) {
-    source.refuse(open_brackets.back(), "this '(' is never closed. Add a ')'.");
-  }
+  if (!open_brackets.empty()) line[open_brackets.back()].kind = Kind::stray;
   close_line({});
   return lines;
 }

@@ -9,7 +9,8 @@
 namespace hebbline::equations {
 
 struct Token {
-  enum class Kind { name, number, symbol, end };
+  /// A stray is a character without meaning, or a bracket without its partner.
+  enum class Kind { name, number, symbol, stray, end };
 
   Kind kind;
   /// For the end of a line, what follows its colon, as in "dv/dt = -v/tau : mV".
@@ -24,7 +25,8 @@ struct Token {
 using Line = std::vector<Token>;
 
 /// The lines that are not empty. The passage must outlive them.
-std::vector<Line> split_lines(const Source& source, const Passage& passage);
+std::vector<Line> split_lines(const Passage& passage);
+void refuse_strays(const Source& source, std::span<const Token> tokens);
 
 bool is_name(std::string_view text);
 bool is_keyword(std::string_view text);
