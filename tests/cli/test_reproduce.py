@@ -154,6 +154,7 @@ def test_a_setting_serves_the_runs_that_have_its_key(hebbline):
     plain = hebbline.rows("reproduce", path, "--checks")
     changed = hebbline.rows("reproduce", path, "--checks", "--set", "c_w=18")
     assert [row["ours"] for row in changed] == ["12", plain[1]["ours"]]
+    assert hebbline.rows("reproduce", "benuskova2012", "--figure", 8, "--set", "rate_shared=8")
     assert "unknown key 'c_ww'" in hebbline.refusal("reproduce", path, "--set", "c_ww=18")
 
 

@@ -176,10 +176,11 @@ std::string section_of(const Paper& paper, const Claim& claim) {
                   escaped(claim.id), escaped(claim.statement));
   for (const Reading reading : kReadings) {
     const Score& score = claim[reading];
-    html += fmt::format(
-        R"({} <span class="quiet">{} ({}{})</span> )", chip(score.verdict, name_of(score.verdict)),
-        name_of(reading), score.kind,
-        score.is_against_figure() ? "; scored against the figure, which contradicts the text" : "");
+    html += fmt::format(R"({} <span class="quiet">{} ({}{})</span> )",
+                        chip(score.verdict, name_of(score.verdict)), name_of(reading), score.kind,
+                        score.is_against_figure()
+                            ? "; scored against the figure, which differs from the text"
+                            : "");
   }
   html +=
       "</p><table><thead><tr><th>Check</th><th>Published</th><th>Criterion</th>"

@@ -20,6 +20,7 @@ th, td { padding: .3rem .6rem .3rem 0; text-align: left; vertical-align: top;
 tr, .claim, .picture, .head { break-inside: avoid }
 .tally td + td, .tally th + th, .tally .kinds th { text-align: right }
 .tally th[colspan] { color: #222; font-weight: 600; text-align: center }
+.tally td { white-space: nowrap }
 .tally .first { border-left: 1px solid #e2e2e2 }
 .overview { margin: 1.6rem 0 }
 .overview h3 { margin: 0 0 .2rem; font-size: 1.05rem }
@@ -40,7 +41,7 @@ pre { margin: .6rem 0; padding: .5rem .7rem; background: #f3f3f3; font-size: .8r
 .claim table { table-layout: fixed }
 .claim th:first-child { width: 26% }
 .claim th:nth-child(2), .claim th:nth-child(3) { width: 15% }
-.claim td .chip { float: right; margin-left: .3rem }
+.claim td .chip { display: inline-block; min-width: 4.1rem; margin-right: .4rem; text-align: center }
 .aside { color: #595959; font-style: italic }
 .aside .chip { background: #eee; color: #444; font-style: normal }
 @media screen and (max-width: 40rem) {

@@ -111,8 +111,28 @@ void drop_foreign_settings(Job& job, std::span<const Setting> given,
   }
 }
 
+Job job_of(const FigureFile& figure, const std::string& name, Session& session) {
+  return {as_asked(figure.runs.at(name), session),
+          fmt::format("{}, run {}", quote(figure.path), quote(name))};
+}
+
+/// Even one whose table is not needed now, as a panel's is not without a picture.
+bool any_run_has(const std::string& key, std::span<const Paper> papers, Session& session) {
+  std::map<std::string, std::string> refusals;
+  for (const Paper& paper : papers) {
+    for (const FigureFile& figure : paper.figures) {
+      for (const auto& run : figure.runs) {
+        Job job = job_of(figure, run.first, session);
+        drop_foreign_settings(job, session.experiment.settings, refusals);
+        if (job.variant.has(key)) return true;
+      }
+    }
+  }
+  return false;
+}
+
 /// A setting serves the runs that have its key. If none has, it is refused before any work.
-void settle_settings(std::span<Job> jobs, Session& session) {
+void settle_settings(std::span<Job> jobs, std::span<const Paper> papers, Session& session) {
   const std::vector<Setting>& given = session.experiment.settings;
   if (given.empty()) return;
   std::map<std::string, std::string> refusals;
@@ -123,16 +143,12 @@ void settle_settings(std::span<Job> jobs, Session& session) {
   for (const auto& refusal : refusals) {
     const auto count = std::count_if(
         jobs.begin(), jobs.end(), [&](const Job& job) { return job.variant.has(refusal.first); });
-    if (count == 0) throw InputError(refusal.second);
+    if (count == 0 && !any_run_has(refusal.first, papers, session))
+      throw InputError(refusal.second);
     session.progress.note(
         fmt::format("{} of the {} runs have the key {}; the others run without it.", count,
                     jobs.size(), quote(refusal.first)));
   }
-}
-
-Job job_of(const FigureFile& figure, const std::string& name, Session& session) {
-  return {as_asked(figure.runs.at(name), session),
-          fmt::format("{}, run {}", quote(figure.path), quote(name))};
 }
 
 std::vector<std::string> runs_needed(const FigureFile& figure, const Needs& needs) {
@@ -175,7 +191,7 @@ void run_figures(std::span<Paper> papers, const Needs& needs, Session& session) 
       }
     }
   }
-  settle_settings(jobs, session);
+  settle_settings(jobs, papers, session);
   session.progress.expect(static_cast<double>(jobs.size()));
   parallel_for(jobs.size(), [&](std::size_t index) {
     perform(jobs[index], session);
