@@ -7,7 +7,9 @@
 #include <oneapi/tbb/task_group.h>
 
 #include <algorithm>
+#include <atomic>
 #include <deque>
+#include <exception>
 #include <memory>
 #include <optional>
 #include <thread>
@@ -106,6 +108,34 @@ class Crew {
   std::deque<Helper> helpers_;
 };
 
+/// Ends a loop at its first exception, and carries that past oneTBB. Where oneTBB was built with
+/// another C++ library than Hebbline, it would abort on it.
+class Failure {
+ public:
+  tbb::task_group_context& context() { return context_; }
+
+  template <class Task>
+  void guard(const Task& task) {
+    try {
+      if (!has_happened_) task();
+    } catch (...) {
+      if (!has_happened_.exchange(true)) first_ = std::current_exception();
+      context_.cancel_group_execution();
+    }
+  }
+
+  void pass_on() const {
+    if (first_) std::rethrow_exception(first_);
+    // A loop inside a task that another's failure has cancelled returns early, with work undone.
+    if (tbb::is_current_task_group_canceling()) throw Interrupted();
+  }
+
+ private:
+  tbb::task_group_context context_;
+  std::atomic<bool> has_happened_ = false;
+  std::exception_ptr first_;
+};
+
 int usable_cores() {
   const std::size_t allowed =
       tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism);
@@ -142,12 +172,15 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& bod
     for (std::size_t index = 0; index < count; ++index) body(index);
     return;
   }
+  Failure failure;
+  const auto guarded = [&](std::size_t index) { failure.guard([&] { body(index); }); };
   in_pool([&] {
-    tbb::this_task_arena::isolate(
-        [&] { tbb::parallel_for(std::size_t{0}, count, body, tbb::simple_partitioner()); });
+    tbb::this_task_arena::isolate([&] {
+      tbb::parallel_for(std::size_t{0}, count, guarded, tbb::simple_partitioner(),
+                        failure.context());
+    });
   });
-  // A loop inside a task that another's failure has cancelled returns early, with work undone.
-  if (tbb::is_current_task_group_canceling()) throw Interrupted();
+  failure.pass_on();
 }
 
 void make_in_order(std::size_t count, const std::function<Table(std::size_t)>& make,
@@ -162,23 +195,25 @@ void make_in_order(std::size_t count, const std::function<Table(std::size_t)>& m
     return next++;
   };
   using tbb::filter_mode;
+  Failure failure;
   in_pool([&] {
     // The tables wait here, since a pipeline that fails does not free what is passing through it.
     std::vector<Table> waiting(2 * static_cast<std::size_t>(usable_threads()));
     const auto make_one = [&](std::size_t index) {
-      waiting[index % waiting.size()] = make(index);
+      failure.guard([&] { waiting[index % waiting.size()] = make(index); });
       return index;
     };
     const auto take_one = [&](std::size_t index) {
-      take(std::exchange(waiting[index % waiting.size()], {}));
+      failure.guard([&] { take(std::exchange(waiting[index % waiting.size()], {})); });
     };
     tbb::parallel_pipeline(
         waiting.size(),
         tbb::make_filter<void, std::size_t>(filter_mode::serial_in_order, number) &
             tbb::make_filter<std::size_t, std::size_t>(filter_mode::parallel, make_one) &
-            tbb::make_filter<std::size_t, void>(filter_mode::serial_in_order, take_one));
+            tbb::make_filter<std::size_t, void>(filter_mode::serial_in_order, take_one),
+        failure.context());
   });
-  if (tbb::is_current_task_group_canceling()) throw Interrupted();
+  failure.pass_on();
 }
 
 }  // namespace hebbline

@@ -52,5 +52,16 @@ TEST(Threads, PassAnErrorOn) {
   EXPECT_THROW(with_threads(4, work), std::range_error);
 }
 
+TEST(Threads, TakeNoPartAfterOneHasFailed) {
+  const auto make = [](std::size_t index) {
+    if (index == 7) throw std::range_error("seven");
+    return Table{};
+  };
+  int taken = 0;
+  const auto work = [&] { make_in_order(99, make, [&](const Table&) { ++taken; }); };
+  EXPECT_THROW(with_threads(4, work), std::range_error);
+  EXPECT_LE(taken, 7);
+}
+
 }  // namespace
 }  // namespace hebbline
