@@ -137,16 +137,20 @@ nb::object built_in_text(nb::handle path) {
   return nb::none();
 }
 
-/// The flags and positional arguments of each command.
-nb::dict declared_options() {
-  nb::dict declared;
+/// Each command's name and summary, and the name, kind, help and default of each of its arguments.
+nb::list declared_commands() {
+  constexpr std::array<std::string_view, 5> kKinds{"flag", "text", "path", "number", "count"};
+  nb::list declared;
   for (const Command& command : commands()) {
-    nb::set names;
-    for (const Option& option : command.options) names.add(to_python(option.name));
-    for (const Option& flag : cli::find_subcommand(command.name).options) {
-      names.add(to_python(flag.name));
+    std::vector<Option> options = cli::find_subcommand(command.name).options;
+    std::ranges::copy_if(command.options, std::back_inserter(options), &Option::is_positional);
+    nb::list arguments;
+    for (const Option& option : options) {
+      arguments.append(nb::make_tuple(to_python(option.name),
+                                      to_python(kKinds.at(static_cast<std::size_t>(option.kind))),
+                                      to_python(option.help), to_python(option.default_text)));
     }
-    declared[to_python(command.name)] = names;
+    declared.append(nb::make_tuple(to_python(command.name), to_python(command.summary), arguments));
   }
   return declared;
 }
@@ -174,7 +178,7 @@ void bind(nb::module_& module) {
   module.def("describe", [](nb::handle name) { return to_python(describe(text_from(name))); });
   module.def("built_in_text", built_in_text);
   module.def("read_text", [](nb::handle path) { return to_python(read_file(text_from(path))); });
-  module.def("declared_options", declared_options);
+  module.def("commands", declared_commands);
   module.def("command_line", command_line);
   module.def("set_spare_font", [](nb::handle path) { set_spare_font(text_from(path)); });
   module.def("diverging", plot::diverging);

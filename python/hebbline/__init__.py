@@ -19,11 +19,13 @@ if TYPE_CHECKING:
     from ._catalogue import list as list
     from ._catalogue import show as show
     from ._commands import compare as compare
+    from ._commands import connections as connections
     from ._commands import design as design
     from ._commands import export as export
     from ._commands import fit as fit
     from ._commands import inspect as inspect
     from ._commands import pairs as pairs
+    from ._commands import predict as predict
     from ._commands import reproduce as reproduce
     from ._commands import run as run
     from ._commands import susceptibility as susceptibility
@@ -40,7 +42,8 @@ else:
         name: module
         for module, names in {
             "_catalogue": "data_set list show",
-            "_commands": "compare design export fit inspect pairs reproduce run susceptibility",
+            "_commands": "compare connections design export fit inspect pairs predict reproduce "
+            "run susceptibility",
             "_plot": "plot",
             "_dw": "dw",
             "_messages": "HebblineWarning",

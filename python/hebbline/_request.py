@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from . import _core
-from ._results import result_frame
+from ._results import result_frame, save
 from ._rules import Rule
 from ._spikes import read_spikes, units_of
 from ._times import library_of, refuse_unit
@@ -97,7 +97,7 @@ class Request:
             case "set" | "sweep" | "search":
                 separator = {"set": " ", "sweep": ",", "search": ":"}[key]
                 return ["=".join(setting) for setting in _settings(key, value, separator)]
-            case "pre" | "post" if self.command == "run":
+            case "pre" | "post" if self.command in ("run", "predict"):
                 return [self._spikes(key, value)]
             case "pre" | "post":
                 return [spelled(key, value, ",")]
@@ -109,7 +109,7 @@ class Request:
                 return ["=".join(condition) for condition in _settings(key, value, ",")]
             case "where":
                 return [spelled(key, each) for each in _each(value)]
-            case "epochs":
+            case "epochs" | "at" | "voltage":
                 return [self._table(key, value)]
             case _:
                 return [spelled(key, value)]
@@ -148,3 +148,14 @@ def perform(command: str, keywords: Mapping[str, Any]) -> pd.DataFrame:
     options = dict(keywords)
     threads, quiet = options.pop("threads"), options.pop("quiet")
     return result_frame(_core.perform(Request(command, options), threads, bool(quiet)))
+
+
+def perform_with_report(command: str, keywords: Mapping[str, Any]) -> pd.DataFrame:
+    """Likewise, and writes the page that the keyword `report` names."""
+    report = keywords["report"]
+    if report is not None and not os.fspath(report).lower().endswith(".html"):
+        raise ValueError(f"the report {os.fspath(report)!r} is a web page. End its name in .html.")
+    table = perform(command, {**keywords, "report": None})
+    if report is not None:
+        save(table, report)
+    return table

@@ -1,9 +1,9 @@
 """The functions take what the commands take, and give what they give."""
 
-import inspect
 import json
 import os
 import pickle
+import runpy
 import signal
 import subprocess
 import sys
@@ -22,8 +22,6 @@ from same_table import assert_same
 pytestmark = pytest.mark.filterwarnings("ignore::hebbline.HebblineWarning")
 WINDOW = {"rule": "cd:hc", "protocol": "pairing", "sweep": {"lag_ms": np.arange(-50, 51, 10)}}
 ENDLESS = {"rule": "shouval", "protocol": "oscillation", "trials": 10**8, "threads": 1}
-# What `save` and `plot` do, or what only makes sense for a process.
-NOT_KEYWORDS = {"help", "output", "plot", "resume", "shard"}
 
 
 @pytest.fixture
@@ -32,15 +30,10 @@ def command(tmp_path, monkeypatch):
     return Hebbline(tmp_path)
 
 
-@pytest.mark.parametrize("name", _core.declared_options())
-def test_each_command_is_a_function_with_its_options_documented(name):
-    function = getattr(hebbline, name)
-    keywords = inspect.signature(function).parameters
-    unused = {"seed", "trials"} if name == "inspect" else set()
-    declared = _core.declared_options()[name] - NOT_KEYWORDS - unused
-    assert {key.removesuffix("_") for key in keywords} - {"experiment", "schedule"} == declared
-    lines = [line.strip().partition(":") for line in function.__doc__.splitlines()]
-    assert set(keywords) <= {key for keys, _, _ in lines for key in keys.split(", ")}
+def test_the_functions_are_those_that_the_table_of_commands_generates():
+    generated = runpy.run_path(str(ROOT / "scripts/generate_python.py"))
+    assert generated["TARGET"].read_text() == generated["source"](), generated["__doc__"]
+    assert all(callable(getattr(hebbline, name)) for name, _, _ in _core.commands())
 
 
 def test_run_gives_the_commands_table(command):
