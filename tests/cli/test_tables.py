@@ -59,7 +59,8 @@ SPELLINGS = {
     "sizes in per cent": table("Baseline (%),After (%),sem (%)", "100,125,5", "100,50,12.5"),
     "two outcomes": table("ratio,change (%),sem", "1.25,25,5", "0.5,-50,12.5"),
     "other changes": table("Rs change (%),EPSP change (%),sem", "3,25,5", "8,-50,12.5"),
-    "forecast": table("change,sem,dw,dw_low,dw_high", "0.25,0.05,1,0,2", "-0.5,0.125,1,0,2"),
+    "forecast": table("change,sem,dw,dw_low,dw_high", "0.25,0.05,1,0,2", "-0.5,0.125,1,0,2")
+    + "\n5,1,60,,0.07,1,0,2",
     "units in cells": "lag,rate,pairs,change,sem\n"
     "10 ms,20 Hz,60,.25,.05\n-0.0125 s,1Hz,50,-.5,.125",
     "period": "Delay (ms),Interval (s),pairs,change,sem\n10,0.05,60,.25,.05\n-12.5,1,50,-.5,.125",

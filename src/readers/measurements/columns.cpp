@@ -9,11 +9,13 @@ namespace {
 
 using Claims = std::vector<const Column*>;
 
+bool holds_forecast(const std::vector<Column>& header) {
+  return std::any_of(header.begin(), header.end(),
+                     [](const Column& column) { return column.heading.name == "dw_low"; });
+}
+
 Claims best_claims(const std::vector<Column>& header, Role role) {
-  // Beside its interval, dw is a forecast, as `design` writes it.
-  const bool has_forecast = std::any_of(header.begin(), header.end(), [](const Column& column) {
-    return column.heading.name == "dw_low";
-  });
+  const bool has_forecast = holds_forecast(header);
   Claims best;
   for (const Column& column : header) {
     if (column.title.role != role || (has_forecast && column.heading.name == "dw")) continue;
@@ -32,7 +34,8 @@ bool may_be_baseline(const Column& outcome) {
 
 }  // namespace
 
-Columns::Columns(const std::vector<Column>& header, const std::string& table_name) {
+Columns::Columns(const std::vector<Column>& header, const std::string& table_name)
+    : is_plan(holds_forecast(header)) {
   const auto first = [&](Role role) {
     const Claims claims = best_claims(header, role);
     return claims.empty() ? nullptr : claims[0];

@@ -31,6 +31,8 @@ struct Columns {
   const Column* after = nullptr;
   const Column* spread = nullptr;
   const Column* count = nullptr;
+  /// Whether `design` wrote the table: its dw is a forecast, and its sem was planned.
+  bool is_plan = false;
   /// Further columns with as good a claim as `outcome`, which must say the same.
   std::vector<const Column*> same_outcomes;
 };

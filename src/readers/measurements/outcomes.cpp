@@ -358,7 +358,7 @@ void leave_out_rows_without_outcome(Records& records, const Columns& columns) {
         return lacks_outcome(record, columns) && witness != nullptr &&
                !lacks_value(record[*witness]);
       });
-  if (slip != records.rows.end()) {
+  if (slip != records.rows.end() && !columns.is_plan) {
     records.warnings.push_back(
         fmt::format("{} has {} but no outcome, and is left out. Fill it in, or clear both.",
                     records.where(*slip), witness->shown()));

@@ -54,7 +54,7 @@ class ProtocolReader {
     }
     if (made.id.empty()) {
       made.id = columns_.lag != nullptr
-                    ? fmt::format("{:+g} ms, {:g} Hz", made.post_ms[0], made.repeat_hz)
+                    ? fmt::format("lag {:+g} ms, {:g} Hz", made.post_ms[0], made.repeat_hz)
                     : fmt::format("line {}", record.line);
     }
     return made;
