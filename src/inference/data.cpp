@@ -118,7 +118,7 @@ std::vector<DataSet> read_data(const std::vector<std::string>& given,
   if (names.empty()) {
     fail("no data are given. Add --data FILE, or --data NAME from 'hebbline list data'.");
   }
-  const RowChoice choice{.where = where};
+  const RowChoice choice{.where = where, .needs_columns = names.size() == 1};
   std::vector<DataSet> sets;
   for (const std::string& name : names) {
     if (std::count(names.begin(), names.end(), name) > 1) {
@@ -131,10 +131,18 @@ std::vector<DataSet> read_data(const std::vector<std::string>& given,
       if (inference == Inference::least_squares && row.sem < 1e-12) {
         fail(
             "{}, line {}: a sem of 0 would outweigh every other row. Give a standard error above "
-            "0, "
-            "or leave it empty.",
+            "0, or leave it empty.",
             quote(name), row.line);
       }
+    }
+  }
+  for (const std::string& condition : where) {
+    const auto passes_over = [&](const DataSet& data) {
+      return std::count(data.passed_over.begin(), data.passed_over.end(), condition) > 0;
+    };
+    if (std::all_of(sets.begin(), sets.end(), passes_over)) {
+      fail("no table has a column for --where {}. Give a heading of theirs, as COLUMN=VALUE.",
+           quote(condition));
     }
   }
   for (const DataSet& data : sets) {

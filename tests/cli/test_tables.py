@@ -273,6 +273,13 @@ def test_a_condition_that_picks_nothing_is_refused(hebbline, condition, words):
     assert words in hebbline.refusal(*SCORE, "mine.csv", "--where", condition)
 
 
+def test_of_several_tables_one_must_have_the_column(hebbline):
+    both = ["--data", "markram1997", "--where", "drug=APV"]
+    assert warnings(hebbline, GROUPS, *both) == []
+    assert "'markram1997' has no column" in hebbline(*SCORE, "mine.csv", *both, "--quiet").stderr
+    assert "no table has" in hebbline.refusal(*SCORE, "wang2005_hc", *both)
+
+
 def test_where_picks_from_built_in_sets(hebbline):
     assert "has 10 rows" in hebbline(*SCORE, "zilberter2009", "--where", "grade=B").stderr
 

@@ -136,6 +136,21 @@ def test_a_result_carries_its_workbook(hebbline, result):
     assert hebbline.text("run", result) == first
 
 
+def test_a_posterior_carries_the_rows_that_were_picked(hebbline):
+    rows = [[lag, 1, 60, 3 / lag, 0.05] for lag in [-20, -10, 10, 20, 40]]
+    save(hebbline, A=[HEADER, *rows], B=OTHER)
+    learn = "--rule pair --effort 0.05 --data lab.xlsx:A --where lag_ms!=40".split()
+    hebbline.text("fit", *learn, "--posterior", "-o", "posterior.toml")
+    (direct,) = hebbline.rows("predict", *learn, "--at", "lab.xlsx:B")
+    (hebbline.folder / "lab.xlsx").unlink()
+    forecast = "predict --rule posterior.toml --protocol pairing --sem 0.1".split()
+    (stored,) = hebbline.rows(
+        *forecast, "--set", "lag_ms=10", "--set", "rate_hz=1", "--set", "pairs=60"
+    )
+    assert float(stored["novelty"]) == pytest.approx(float(direct["novelty"]))
+    assert float(stored["dw"]) == pytest.approx(float(direct["dw"]), abs=0.02)
+
+
 def test_a_spreadsheet_of_libreoffice(hebbline, clean):
     def cell(value, kind="float", more=""):
         if isinstance(value, str):

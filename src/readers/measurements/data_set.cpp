@@ -116,7 +116,16 @@ DataSet read_data_set(const TextTable& table, const std::string& name, const Row
   const Columns columns(records.columns, records.name());
   require_columns(records, columns.lacking(choice.needs_outcomes));
   leave_out_remarks(records, columns);
-  const std::vector<const Column*> deciding = choose_rows(records, columns, choice.where);
+  std::vector<std::string> where;
+  for (const std::string& condition : choice.where) {
+    const bool applies = choice.needs_columns || !lacks_column(records, condition);
+    (applies ? where : data.passed_over).push_back(condition);
+    if (applies) continue;
+    records.warnings.push_back(
+        fmt::format("{} has no column for --where {}, which therefore leaves its rows alone.",
+                    records.name(), quote(condition)));
+  }
+  const std::vector<const Column*> deciding = choose_rows(records, columns, where);
   if (choice.needs_outcomes) leave_out_rows_without_outcome(records, columns);
   check_row_count(records);
   data.rows = read_protocols(records, columns);

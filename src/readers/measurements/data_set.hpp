@@ -39,6 +39,8 @@ struct DataSet {
   std::vector<std::string> notes = {};
   /// What is more likely a slip than meant.
   std::vector<std::string> warnings = {};
+  /// The conditions on columns that it lacks.
+  std::vector<std::string> passed_over = {};
 };
 
 /// Which rows of a table are wanted.
@@ -47,6 +49,8 @@ struct RowChoice {
   std::vector<std::string> where = {};
   /// Otherwise rows without an outcome are kept, and the table needs no column for it.
   bool needs_outcomes = true;
+  /// Otherwise a condition on a column that the table lacks is passed over, with a warning.
+  bool needs_columns = true;
 };
 
 /// Reads a table of motifs (pre_ms, post_ms, repeats, repeat_hz) or of pairings (lag_ms, rate_hz,

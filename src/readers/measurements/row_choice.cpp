@@ -72,22 +72,22 @@ std::string plain_value(const Records& records, std::string_view cell) {
   return number ? format_number(*number) : lower_case(trim(cell));
 }
 
-const Column& column_named(const Records& records, std::string_view name,
-                           const std::string& condition) {
+/// The part of a condition before "=" or "!=".
+std::string_view subject_of(std::string_view condition) {
+  return trim(condition.substr(0, std::min(condition.find('='), condition.find("!="))));
+}
+
+const Column* column_named(const Records& records, std::string_view name) {
   const Heading wanted = parse_heading(name);
-  std::vector<std::string> names;
   const Column* like = nullptr;
   for (const Column& column : records.columns) {
     if (column.heading.text.empty()) continue;
-    if (lower_case(column.heading.text) == lower_case(wanted.text)) return column;
-    const bool has_unit = wanted.unit.empty() || wanted.unit == column.heading.unit;
-    if (like == nullptr && !wanted.name.empty() && column.heading.name == wanted.name && has_unit)
-      like = &column;
-    names.push_back(column.heading.text);
+    if (lower_case(column.heading.text) == lower_case(wanted.text)) return &column;
+    const bool is_like = !wanted.name.empty() && column.heading.name == wanted.name &&
+                         (wanted.unit.empty() || wanted.unit == column.heading.unit);
+    if (like == nullptr && is_like) like = &column;
   }
-  if (like != nullptr) return *like;
-  fail("{} has no column {} for --where {}. {}", records.name(), quote(wanted.text),
-       quote(condition), suggest(wanted.text, names));
+  return like;
 }
 
 /// What the conditions on one column ask for.
@@ -103,8 +103,14 @@ void add_condition(Records& records, const std::string& condition,
     fail("--where {} is no condition. Give COLUMN=VALUE or COLUMN!=VALUE.", quote(condition));
   }
   const bool is_negated = condition[sign - 1] == '!';
-  const Column& column =
-      column_named(records, condition.substr(0, sign - (is_negated ? 1 : 0)), condition);
+  if (lacks_column(records, condition)) {
+    std::vector<std::string> names;
+    names.reserve(records.columns.size());
+    for (const Column& column : records.columns) names.push_back(column.heading.text);
+    fail("{} has no column for --where {}. {}", records.name(), quote(condition),
+         suggest(subject_of(condition), names));
+  }
+  const Column& column = *column_named(records, subject_of(condition));
   std::map<std::string, std::string> present;
   for (const Record& record : records.rows)
     present.emplace(plain_value(records, record[column]), record[column]);
@@ -189,6 +195,10 @@ bool obey_flags(Records& records, const Column& column) {
 }
 
 }  // namespace
+
+bool lacks_column(const Records& records, std::string_view condition) {
+  return column_named(records, subject_of(condition)) == nullptr;
+}
 
 bool speaks_of_exclusion(std::string_view remark) {
   const Words said(remark);
