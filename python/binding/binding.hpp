@@ -34,7 +34,7 @@ std::vector<double> numbers_from(nb::handle array);
 std::vector<Setting> settings_from(nb::handle pairs);
 std::map<std::string, std::string> texts_from(nb::handle dict);
 Table table_from(nb::handle columns);
-/// Sorted and checked, as if read from a file called `name`.
+/// Sorted and reviewed, as if read from a file called `name`.
 Recording recording_from(nb::handle units, const std::string& name);
 Experiment experiment_from(nb::handle fields);
 

@@ -5,8 +5,9 @@
 #include <memory>
 
 #include "binding.hpp"
+#include "core/time_spans.hpp"
 #include "plot/panel.hpp"
-#include "readers/spikes/trains.hpp"
+#include "readers/spikes/review.hpp"
 
 namespace hebbline::python {
 namespace {
@@ -167,8 +168,13 @@ nb::object to_python(Table table) {
 
 nb::object to_python(Recording recording) {
   return list_of(recording.units, [](Unit& unit) {
+    std::vector<double> bounds_ms;
+    for (const TimeSpan& span : unit.observed.value_or(TimeSpans())) {
+      bounds_ms.insert(bounds_ms.end(), {span.start_ms, span.stop_ms});
+    }
     return nb::make_tuple(to_python(unit.id), to_python(std::move(unit.times_ms)),
-                          to_python(unit.label), to_python(unit.region));
+                          to_python(unit.label), to_python(unit.region),
+                          unit.observed ? to_python(std::move(bounds_ms)) : nb::none());
   });
 }
 
@@ -251,8 +257,15 @@ Recording recording_from(nb::handle units, const std::string& name) {
   for (const nb::handle unit : units) {
     recording.units.push_back(
         {text_from(unit[0]), numbers_from(unit[1]), text_from(unit[2]), text_from(unit[3])});
+    // A recording that was pickled by an earlier release has no such member.
+    if (nb::len(unit) < 5 || unit[4].is_none()) continue;
+    const std::vector<double> bounds_ms = numbers_from(unit[4]);
+    TimeSpans spans;
+    for (std::size_t k = 0; k + 1 < bounds_ms.size(); k += 2)
+      spans.push_back({bounds_ms[k], bounds_ms[k + 1]});
+    recording.units.back().observed = united(std::move(spans));
   }
-  spikes::finish(recording, name);
+  spikes::review(recording, name);
   return recording;
 }
 

@@ -15,6 +15,7 @@
 #include "playback/player.hpp"
 #include "protocols/protocol.hpp"
 #include "readers/readers.hpp"
+#include "readers/spikes/review.hpp"
 #include "readers/spikes/trains.hpp"
 
 namespace hebbline::python {
@@ -110,7 +111,13 @@ class Points {
     trains_.units.reserve(2);
     trains_.units.push_back({"post_ms", std::move(post_ms)});
     trains_.units.push_back({"pre_ms", std::move(pre_ms)});
+    // A motif of a few spikes is as it was meant, and an optimiser may play it a million times.
+    const bool is_recorded =
+        trains_.units[0].times_ms.size() + trains_.units[1].times_ms.size() > 20;
+    if (is_recorded) spikes::review_order(trains_, "dw");
     spikes::finish(trains_, "dw");
+    if (is_recorded) spikes::review_trains(trains_, "dw");
+    for (const std::string& doubt : trains_.warnings) warn(doubt);
     warn_if_seconds(trains_);
     if (!trials.is_none()) trials_ = parse_trials(text_from(nb::str(trials)), "trials");
     if (!seed.is_none()) seed_ = parse_seed(text_from(nb::str(seed)), "seed");

@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -9,10 +10,13 @@ import numpy as np
 import pandas as pd
 
 from . import _core
+from ._messages import warn
 from ._times import library_of, times_ms
 from ._types import Layout, Numbers, Path, Spikes, TimeUnit, Unit
 
 # The columns in which sorters and NWB files keep these, the first that is there holding.
+_CURATED = ("group", "curated_label", "manual_label", "phy_label")
+_VERDICTS = {"good", "mua", "sua", "noise", "artifact", "artefact"}
 _LABELS = ("quality", "label", "kslabel", "ks_label", "cell_type")
 _REGIONS = ("location", "brain_region", "brain_area", "region", "area")
 
@@ -20,8 +24,8 @@ _REGIONS = ("location", "brain_region", "brain_area", "region", "area")
 class Recording(Mapping[str, Numbers]):
     """Spike times in ms by unit id, as `read_spikes` returns them.
 
-    It keeps each unit's label and region, by which `pairs` can pick units. An id that is a number
-    may be looked up as one: `recording[7]` is `recording["7"]`.
+    It keeps each unit's label and region, by which `pairs` can pick units, and when it was
+    observed. An id that is a number may be looked up as one: `recording[7]` is `recording["7"]`.
     """
 
     def __init__(self, units: Iterable[Unit]) -> None:
@@ -39,7 +43,7 @@ class Recording(Mapping[str, Numbers]):
     @property
     def units(self) -> pd.DataFrame:
         """A row for each unit: `unit`, `spikes`, `label` and `region`."""
-        rows = [(name, len(times), *rest) for name, times, *rest in self._units.values()]
+        rows = [(unit[0], len(unit[1]), unit[2], unit[3]) for unit in self._units.values()]
         return pd.DataFrame(rows, columns=["unit", "spikes", "label", "region"])
 
     def __repr__(self) -> str:
@@ -63,14 +67,14 @@ def read_spikes(
     """Reads a file or folder of spikes in any format that the command reads.
 
     Args:
-        path: Text, NWB, Phy or Kilosort, Neuroscope, MATLAB, NEST, SONATA or NumPy.
+        path: A table, NWB, a sorter's folder, MATLAB, NumPy, JSON, or a simulator's output.
         time_unit: For a file that does not state it.
         sample_rate: In Hz, for times in samples.
-        variable: Which variable of a MATLAB file holds the spikes.
-        layout: The shape of a table: one unit, a row per spike, a column or a row per unit.
+        variable: Which array, table or sheet of a file holds the spikes.
+        layout: The shape of a table: one unit, a row per spike, a column or row per unit, or bins.
         time_column: Heading, or position from 1, of the times in a table.
         unit_column: Likewise, of the unit ids.
-        quiet: Hides the notes on what was assumed or left out.
+        quiet: Hides the notes on what was assumed or left out, but no warning.
 
     Returns:
         A mapping from each unit's id to its ascending spike times in ms.
@@ -93,10 +97,12 @@ def units_of(spikes: Spikes, name: str, reading: Mapping[str, Any]) -> list[Unit
     if isinstance(spikes, Recording):
         return list(spikes._units.values())
     if "hdmf" in libraries:
-        return _nwb_units(getattr(spikes, "units", spikes), name)
+        return _nwb_units(spikes, name, reading.get("unit_column"))
+    if "spikeinterface" in libraries:
+        return _sorted_units(getattr(spikes, "sorting", spikes), name)
     if isinstance(spikes, pd.DataFrame):
-        if "spike_times" in spikes:
-            return _described(_in_ms(spikes["spike_times"].items(), name, "s"), spikes)
+        if "spike_times" in spikes and _has_trains(spikes["spike_times"]):
+            return _row_units(spikes, name, reading)
         return _table_units(spikes, name, reading)
     if "neo" in libraries and hasattr(spikes, "segments"):
         raise ValueError(f"{name} is a Neo block. Give one of its segments.")
@@ -104,15 +110,19 @@ def units_of(spikes: Spikes, name: str, reading: Mapping[str, Any]) -> list[Unit
     clock = reading.get("time_unit"), reading.get("sample_rate")
     spikes = getattr(spikes, "spiketrains", spikes)
     if isinstance(spikes, Mapping) or (isinstance(spikes, pd.Series) and _has_trains(spikes)):
-        metadata = getattr(spikes, "metadata", None) if "pynapple" in libraries else None
-        return _described(_in_ms(spikes.items(), name, *clock), metadata)
+        trains = _in_ms(spikes.items(), name, *clock)
+        if "pynapple" not in libraries:
+            return _described(trains, None)
+        return _described(
+            trains, getattr(spikes, "metadata", None), [_support(spikes)] * len(trains)
+        )
     if not _has_trains(spikes):
-        return [("1", times_ms(spikes, name, *clock), "", "")]
-    trains = list(spikes)
-    names = [getattr(train, "name", None) for train in trains]
-    ids = names if None not in names and len(set(names)) == len(names) else range(len(trains))
-    annotations = pd.DataFrame([getattr(train, "annotations", {}) for train in trains])
-    return _described(_in_ms(zip(ids, trains, strict=True), name, *clock), annotations)
+        return [("1", times_ms(spikes, name, *clock), "", "", _support(spikes))]
+    listed = list(spikes)
+    names = [getattr(train, "name", None) for train in listed]
+    ids = names if None not in names and len(set(names)) == len(names) else range(len(listed))
+    annotations = pd.DataFrame([getattr(train, "annotations", {}) for train in listed])
+    return _described(_in_ms(zip(ids, listed, strict=True), name, *clock), annotations)
 
 
 def _has_trains(spikes: Any) -> bool:
@@ -138,29 +148,112 @@ def _in_ms(
     ]
 
 
-def _described(trains: list[tuple[str, Numbers]], table: pd.DataFrame | None) -> list[Unit]:
-    def column(headings: tuple[str, ...]) -> list[str]:
-        found = {} if table is None else {str(key).lower(): table[key] for key in table}
-        for heading in headings:
-            if heading in found:
-                return [
-                    cell.decode() if isinstance(cell, bytes) else str(cell)
-                    for cell in found[heading].astype(object).where(found[heading].notna(), "")
-                ]
-        return [""] * len(trains)
-
-    described = zip(trains, column(_LABELS), column(_REGIONS), strict=True)
-    return [(unit, times, label, region) for (unit, times), label, region in described]
+def _support(series: Any) -> Numbers | None:
+    """The time that pynapple says is covered, if it has gaps. Its ends are often just spikes."""
+    support = getattr(series, "time_support", ())
+    return _bounds_ms(support.values) if len(support) > 1 else None
 
 
-def _nwb_units(table: Any, name: str) -> list[Unit]:
+def _bounds_ms(intervals_s: Any, invalid_s: Any = ()) -> Numbers | None:
+    """Starts and stops in turn, with the stops included and the invalid times cut out."""
+    spans = np.reshape(intervals_s, (-1, 2)) * 1000.0 + [0, 1e-5]
+    if len(spans) == 0 and len(invalid_s) == 0:
+        return None
+    if len(spans) == 0:
+        spans = np.array([[-np.inf, np.inf]])
+    for start, stop in np.reshape(invalid_s, (-1, 2)) * 1000.0:
+        spans = np.r_[np.minimum(spans, start), np.maximum(spans, stop)]
+        spans = spans[spans[:, 0] < spans[:, 1]]
+    return spans.ravel()
+
+
+def _described(
+    trains: list[tuple[str, Numbers]],
+    table: pd.DataFrame | None,
+    observed: list[Numbers | None] | None = None,
+) -> list[Unit]:
+    """As for a file, a curator's verdict holds over a sorter's, and that over any other tool's."""
+    columns = {
+        str(key).lower(): [_text(cell) for cell in cells]
+        for key, cells in ({} if table is None else table).items()
+        if cells.dtype.kind == "O" or str(key).lower() in _LABELS + _REGIONS
+    }
+    verdicts = [key for key, cells in columns.items() if _VERDICTS & set(map(str.lower, cells))]
+    curated = [key for key in verdicts if key in _CURATED]
+    ranked = [*curated, *(key for key in _LABELS if key in columns), *verdicts]
+    blank = [""] * len(trains)
+    labels = columns[ranked[0]] if ranked else blank
+    others = [key for key in dict.fromkeys(ranked) if key != ranked[0]]
+    if curated and others:
+        filled = [own or other for own, other in zip(labels, columns[others[0]], strict=True)]
+        if filled != labels:
+            warn(f"Some units were not curated, and have the sorter's label from {others[0]!r}.")
+        labels = filled
+    for key in [] if curated else others:
+        pairs = zip(columns[key], labels, strict=True)
+        if any(other.lower() == "noise" != own.lower() for other, own in pairs):
+            warn(f"{key!r} marks units as noise, but the labels are those of {ranked[0]!r}.")
+    regions = next((columns[key] for key in _REGIONS if key in columns), blank)
+    rows = zip(trains, labels, regions, observed or [None] * len(trains), strict=True)
+    return [(unit, times, label, region, seen) for (unit, times), label, region, seen in rows]
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, bytes):
+        return cell.decode(errors="replace")
+    return str(cell) if pd.api.types.is_scalar(cell) and not pd.isna(cell) else ""
+
+
+def _row_units(
+    table: pd.DataFrame, name: str, reading: Mapping[str, Any], invalid_s: Any = ()
+) -> list[Unit]:
+    """A row for each unit, as NWB has it, and so in seconds unless the user says otherwise."""
+    ids = table.index
+    chosen = reading.get("unit_column")
+    names = [key for key in ("unit_id", "unit", "cluster_id", "unit_name", "id") if key in table]
+    if chosen is not None and chosen != ids.name:
+        if chosen not in table:
+            raise ValueError(f"{name} has no column {chosen!r} for unit_column.")
+        ids = pd.Index(table[chosen])
+    counts_rows = chosen is None and list(ids) == list(range(len(ids)))
+    if counts_rows and names and list(map(_text, table[names[0]])) != list(map(str, ids)):
+        warn(
+            f"The ids of {name} count the rows, and differ from the column {names[0]!r}. "
+            f"Give unit_column={names[0]!r} for those."
+        )
+    clock = reading.get("time_unit") or "s", reading.get("sample_rate")
+    trains = _in_ms(zip(map(_text, ids), table["spike_times"], strict=True), name, *clock)
+    intervals = table["obs_intervals"] if "obs_intervals" in table else [()] * len(table)
+    return _described(trains, table, [_bounds_ms(each, invalid_s) for each in intervals])
+
+
+def _nwb_units(source: Any, name: str, unit_column: str | None) -> list[Unit]:
+    table = getattr(source, "units", source)
     if "spike_times" not in getattr(table, "colnames", ()):
         raise ValueError(f"{name} has no spike_times. Give the units table of a sorted recording.")
     # Not to_dataframe(), which would load the waveforms too.
-    wanted = [key for key in table.colnames if key.lower() in _LABELS + _REGIONS]
-    trains = ((unit, table["spike_times"][row]) for row, unit in enumerate(table.id[:]))
-    metadata = pd.DataFrame({key: list(table[key][:]) for key in wanted})
-    return _described(_in_ms(trains, name, "s"), metadata)
+    columns = {
+        key: [table[key][row] for row in range(len(table))]
+        for key in ("spike_times", "obs_intervals")
+        if key in table.colnames
+    }
+    for key in table.colnames:
+        if type(table[key]).__name__ == "VectorData" and len(np.shape(table[key].data)) == 1:
+            columns.setdefault(key, list(table[key][:]))
+    invalid = getattr(table.get_ancestor("NWBFile"), "invalid_times", None)
+    invalid_s = () if invalid is None else np.c_[invalid["start_time"][:], invalid["stop_time"][:]]
+    rows = pd.DataFrame(columns, pd.Index(table.id[:], name="id"))
+    return _row_units(rows, name, {"unit_column": unit_column}, invalid_s)
+
+
+def _sorted_units(sorting: Any, name: str) -> list[Unit]:
+    if sorting.get_num_segments() > 1:
+        raise ValueError(f"{name} has segments with a clock each. Pick one with select_segments.")
+    samples = ((unit, sorting.get_unit_spike_train(unit)) for unit in sorting.get_unit_ids())
+    trains = _in_ms(samples, name, "samples", sorting.get_sampling_frequency())
+    properties = {key: sorting.get_property(key) for key in sorting.get_property_keys()}
+    columns = {key: cells for key, cells in properties.items() if np.ndim(cells) == 1}
+    return _described(trains, pd.DataFrame(columns))
 
 
 def _table_units(table: pd.DataFrame, name: str, reading: Mapping[str, Any]) -> list[Unit]:
@@ -169,6 +262,11 @@ def _table_units(table: pd.DataFrame, name: str, reading: Mapping[str, Any]) -> 
         path = os.path.join(folder, "table")
         table.to_csv(path, index=any(table.index.names))
         try:
-            return units_of(read_spikes(path, **reading, quiet=True), name, {})
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always")
+                recording = read_spikes(path, **reading, quiet=True)
         except ValueError as error:
             raise ValueError(str(error).replace(path, name)) from None
+    for doubt in caught:
+        warn(str(doubt.message).replace(path, f"<{name}>"))
+    return units_of(recording, name, {})

@@ -12,11 +12,11 @@ Path: TypeAlias = str | PathLike[str]
 Pairs: TypeAlias = list[tuple[str, str]]
 Settings: TypeAlias = Mapping[str, ArrayLike]
 TimeUnit: TypeAlias = Literal["s", "ms", "us", "samples"]
-Layout: TypeAlias = Literal["train", "events", "columns", "rows"]
+Layout: TypeAlias = Literal["train", "events", "columns", "rows", "raster"]
 # Times, a file, or an object of a library that need not be installed.
 Spikes: TypeAlias = Any
-# Its id, times in ms, label and region.
-Unit: TypeAlias = tuple[str, Numbers, str, str]
+# Its id, times in ms, label, region, and the starts and stops in ms of when it was observed.
+Unit: TypeAlias = tuple[str, Numbers, str, str, Numbers | None]
 # The members of hebbline::Experiment.
 Experiment: TypeAlias = dict[str, Any]
 

@@ -76,6 +76,7 @@ SAVED = {
     "two_rows.npy": lambda path: np.save(path, (T, I)),
     "two_rows.txt": lambda path: np.savetxt(path, (I, T)),
     "trains.json": text(json.dumps({"rate": 30_000, "spikes": LISTS})),
+    "unsorted.json": text(json.dumps({**LISTS, "8": LISTS["8"][::-1], "3": LISTS["3"][::-1]})),
     "columns.json": lambda path: LONG.to_json(path),
     "records.json": lambda path: LONG.to_json(path, orient="records"),
     "lines.json": lambda path: LONG.to_json(path, orient="records", lines=True),

@@ -53,6 +53,8 @@ DOUBTFUL = {
     ),
     "sessions": (TWO_TRIALS.rename(columns={"k": "session"}), "one clock"),
     "float32": (one_train(LATE.astype(np.float32).astype(float)), "grid of 3.91 ms"),
+    "printed float32": (one_train(LATE.astype(np.float32)), "grid of 3.91 ms"),
+    "flagged": (LONG.assign(is_noise=LONG.unit == 8), "'is_noise' marks"),
     "six digits": (
         one_train([float(f"{t:g}") for t in irregular(6, 99, 900, 400)]),
         "grid of 10 ms",
@@ -79,6 +81,7 @@ CLEAN = {
     "theta bursts": one_train([b / 5 + p / 100 for b in range(20) for p in range(4)]),
     "whole ms": poisson(60, 40, 10, 3),
     "time steps": poisson(20, 80, 10, 4),
+    "late whole ms": one_train(LATE.round(3)),
     "before zero": LONG.assign(time_s=LONG.time_s - 10),
 }
 
@@ -139,6 +142,17 @@ def test_an_axis_is_not_taken_for_spikes(hebbline, tmp_path):
     cells = np.array([(AXIS, np.sin(AXIS), times) for times in TRAINS.values()], fields)
     scipy.io.savemat(tmp_path / "a.mat", {"cells": cells})
     assert inspected(hebbline, "a.mat", "--time-unit", "s") == summary(TRAINS, "123")
+
+
+def test_trials_are_not_taken_for_units_in_silence(hebbline, tmp_path):
+    trials = np.array([(times,) for times in TRAINS.values()], [("spike_times_s", object)])
+    scipy.io.savemat(tmp_path / "a.mat", {"trials": trials})
+    assert "If they are trials" in warnings_of(hebbline, "inspect", "a.mat")
+
+
+def test_one_zero_may_fill_up_a_column(hebbline, tmp_path):
+    pd.DataFrame({"a_s": TRAINS["3"], "b_s": [*TRAINS["8"][:29], 0]}).to_csv(tmp_path / "a.csv")
+    assert inspected(hebbline, "a.csv") == summary({"a": TRAINS["3"], "b": TRAINS["8"][:29]})
 
 
 def test_a_silent_unit_may_have_a_row_but_a_spike_needs_its_time(hebbline, tmp_path):

@@ -2,7 +2,10 @@
 
 import datetime
 import pickle
+import warnings
+from concurrent.futures import ThreadPoolExecutor
 
+import h5py
 import hebbline
 import neo
 import numpy as np
@@ -137,3 +140,84 @@ def test_a_parameter_with_a_unit_is_refused():
 def test_the_index_of_a_pynapple_series_is_in_seconds():
     series = pynapple.Ts(np.array([0, 0.02]))
     assert hebbline.dw("cd", series.index, [10]) == hebbline.dw("cd", [0, 20], [10])
+
+
+IRREGULAR_MS = np.cumsum(np.random.default_rng(1).uniform(5, 500, 40))
+
+
+@pytest.mark.parametrize(
+    ("spikes", "words"),
+    [
+        ({1: np.r_[IRREGULAR_MS, IRREGULAR_MS + 1]}, "go back"),
+        ({1: np.repeat(IRREGULAR_MS, 2)}, "40 duplicate spikes"),
+        ({1: (IRREGULAR_MS + 5e7).astype(np.float32)}, "grid of 4 ms"),
+        ({1: IRREGULAR_MS, 2: IRREGULAR_MS[::2]}, "share 20"),
+        (
+            pd.DataFrame({"unit": 1, "trial": [1, 2] * 20, "time_ms": IRREGULAR_MS}),
+            "'<recording>': the spikes of every 'trial'",
+        ),
+    ],
+)
+def test_spikes_in_memory_are_judged_like_those_of_a_file(spikes, words):
+    with pytest.warns(hebbline.HebblineWarning, match=words):
+        hebbline.inspect(spikes, quiet=True)
+
+
+def test_dw_judges_its_trains_too():
+    with pytest.warns(hebbline.HebblineWarning, match="go back"):
+        hebbline.dw("pair", np.r_[IRREGULAR_MS, IRREGULAR_MS + 1], [10])
+
+
+def test_a_column_spike_times_may_have_a_row_per_spike():
+    table = EVENTS.rename(columns={"time_s": "spike_times"})
+    assert list(hebbline.inspect(table, time_unit="s")["spikes"]) == [3, 2]
+
+
+def test_a_curator_holds_over_a_sorter():
+    table = pd.DataFrame(
+        {"spike_times": list(SECONDS.values()), "KSLabel": "good", "group": ["noise", "mua"]}
+    )
+    assert list(hebbline.inspect(table)["label"]) == ["noise", "mua"]
+
+
+@pytest.mark.filterwarnings("ignore::hebbline.HebblineWarning")
+def test_observed_and_invalid_times_come_along(tmp_path):
+    file = pynwb.NWBFile("drift", "test", datetime.datetime.now(datetime.timezone.utc))
+    file.add_unit(spike_times=np.arange(0.5, 100), obs_intervals=[[0.0, 100.0]])
+    file.add_unit(spike_times=np.arange(0.51, 40), obs_intervals=[[0.0, 40.0]])
+    file.add_invalid_time_interval(10.0, 20.0)
+    with pynwb.NWBHDF5IO(tmp_path / "a.nwb", "w") as io:
+        io.write(file)
+    for spikes in (file, file.units, tmp_path / "a.nwb", hebbline.read_spikes(tmp_path / "a.nwb")):
+        assert list(hebbline.inspect(spikes)["observed_s"]) == pytest.approx([90, 30])
+        pairs = hebbline.pairs(spikes, rule="pair")
+        assert list(pairs["pre_spikes"]) == [30, 30]
+    hebbline.save(hebbline.inspect(file), tmp_path / "kept.json")
+    assert list(hebbline.run(tmp_path / "kept.json")["observed_s"]) == pytest.approx([90, 30])
+
+
+def test_the_gaps_of_a_pynapple_group_are_no_silence():
+    group = pynapple_group().restrict(pynapple.IntervalSet([0, 1.2], [1, 2.2]))
+    assert list(hebbline.inspect(group)["rate_hz"]) == pytest.approx([3 / 2, 2 / 2])
+
+
+def test_threads_may_read_hdf5_at_once(tmp_path):
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        file["spike_times_ms"] = IRREGULAR_MS
+    with ThreadPoolExecutor(4) as pool:
+        for recording in pool.map(hebbline.read_spikes, [tmp_path / "a.h5"] * 8):
+            assert np.array_equal(recording[1], IRREGULAR_MS)
+
+
+def test_a_file_that_crashes_hdf5_leaves_the_session_standing(tmp_path):
+    with h5py.File(tmp_path / "a.nwb", "w") as file:
+        file.attrs["nwb_version"] = "2.7"
+        file.update({"units/id": [1], "units/spike_times": [1.0, 2], "units/quality": ["good"]})
+    damaged = bytearray((tmp_path / "a.nwb").read_bytes())
+    # The size of a text in the heap, which HDF5 1.10 trusts. Later versions refuse the text.
+    damaged[damaged.index(b"GCOL") + 51] = 127
+    (tmp_path / "b.nwb").write_bytes(damaged)
+    with warnings.catch_warnings(), pytest.raises((ValueError, UserWarning), match="damaged"):
+        warnings.simplefilter("error")
+        hebbline.read_spikes(tmp_path / "b.nwb")
+    assert list(hebbline.read_spikes(tmp_path / "a.nwb")[1]) == [1000, 2000]

@@ -22,6 +22,11 @@ inline constexpr std::string_view kMeasures = "amplitude amp depth x y z peak wi
 inline constexpr std::string_view kTrials =
     "trial sweep segment episode repetition repeat rep presentation lap run block epoch iteration "
     "session recording day file animal mouse rat monkey subject";
+/// Of columns that say yes or no.
+inline constexpr std::string_view kRejections =
+    "noise isnoise bad isbad exclude excluded reject rejected";
+inline constexpr std::string_view kApprovals =
+    "good isgood valid isvalid keep include accepted passqc defaultqc";
 }  // namespace names
 
 bool is_among(const Heading& heading, std::string_view names);

@@ -211,7 +211,8 @@ void review_other_column(const Events& events, std::size_t column, const IdFinde
                     "bins, export the times of the spikes instead.",
                     quote(file), title));
   } else if (is_among(tag.heading, names::kTrials) || mentions(tag.heading, "trial sweep")) {
-    if (mingle(tag, events.times)) recording.warnings.push_back(doubt_about_trials(file, title));
+    if (mingle(tag, events.times))
+      recording.warnings.push_back(doubt_about_trials(file, finder.title(column)));
   } else if (!is_known_as_no_id(tag.heading) && !mentions(tag.heading, kLooseSites) &&
              !mentions(tag.heading, "template") && is_balanced(tag) && mingle(tag, events.times)) {
     recording.warnings.push_back(fmt::format(
@@ -376,13 +377,19 @@ void name_units(Recording& recording, std::span<const Tag> tags, const std::stri
   }
   for (const Tag& tag : tags) {
     if (tag.names.size() > 1 && is_among(tag.heading, "trial sweep repetition episode")) {
-      recording.warnings.push_back(
-          fmt::format("{}: each {} was read as a unit of its own. To join them, add the start of "
-                      "each to its times.",
-                      quote(file), quote(tag.heading.text)));
+      recording.warnings.push_back(doubt_about_trials_as_units(file, tag.heading.text));
     }
   }
-  if (finder.parts.empty()) return;
+  if (finder.parts.empty()) {
+    for (std::size_t k = 0; k < tags.size(); ++k) {
+      if (tags[k].names.size() < 2 || tags[k].makes_groups() || is_known_as_no_id(tags[k].heading))
+        continue;
+      recording.notes.push_back(
+          fmt::format("{}: units are numbered by their place; {} names them by that field.",
+                      quote(file), finder.option_with(k)));
+    }
+    return;
+  }
   const Tag ids = finder.ids();
   if (ids.names.size() < recording.units.size() ||
       std::find(ids.names.begin(), ids.names.end(), "") != ids.names.end()) {

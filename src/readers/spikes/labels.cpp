@@ -43,6 +43,23 @@ const Tag* weightiest(std::span<const Tag> tags, const Tag* but = nullptr) {
   return best;
 }
 
+void doubt_rejections(std::span<const Tag> tags, const std::string& file, Recording& recording) {
+  for (const Tag& tag : tags) {
+    const bool rejects = is_among(tag.heading, names::kRejections);
+    if (tag.names.size() > 3 || (!rejects && !is_among(tag.heading, names::kApprovals))) continue;
+    const auto is_rejection = [&](const std::string& name) {
+      const std::string word = lower_case(name);
+      return rejects ? word == "1" || word == "true" || word == "yes"
+                     : word == "0" || word == "false" || word == "no";
+    };
+    if (std::none_of(tag.names.begin(), tag.names.end(), is_rejection)) continue;
+    recording.warnings.push_back(
+        fmt::format("{}: {} marks some units or spikes as bad, but they were read like the others. "
+                    "Remove them, or pick the others.",
+                    quote(file), quote(tag.heading.text)));
+  }
+}
+
 }  // namespace
 
 void describe_units(Recording& recording, std::span<const Tag> tags, const std::string& file,
@@ -59,6 +76,7 @@ void describe_units(Recording& recording, std::span<const Tag> tags, const std::
     units[k].region = cell(*region, k);
   }
 
+  doubt_rejections(tags, file, recording);
   const Tag* const labels = weightiest(tags);
   if (labels == nullptr) return;
   const bool is_curated = author_of(*labels) == Author::curator;

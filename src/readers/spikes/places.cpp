@@ -313,6 +313,10 @@ std::optional<Trains> read_trains(const Place& place, const Source& source) {
     return std::nullopt;
   }
   collector.take_columns(value);
+  if (value.size() > 1 && mentions(parse_heading(place.name), "trial sweep")) {
+    collector.trains.recording.warnings.push_back(
+        doubt_about_trials_as_units(source.path, place.path));
+  }
   join_ids_and_times(collector.trains.recording, source.path);
   return std::move(collector.trains);
 }

@@ -33,7 +33,7 @@ void drop_missing_times(Recording& recording, const std::string& name) {
                              are_within ? ", which may stand for lost spikes" : ""));
 }
 
-/// No unit fires twice at 0 or -1 after it has fired later, so such numbers fill up a matrix.
+/// No unit fires at 0 or -1 after it has fired later, so such numbers fill up a matrix.
 void drop_filling(Recording& recording, const std::string& name) {
   const auto run_at_end = [](const std::vector<double>& times, double filling) -> std::ptrdiff_t {
     const auto last =
@@ -44,7 +44,10 @@ void drop_filling(Recording& recording, const std::string& name) {
   auto& units = recording.units;
   const auto filled = std::find_if(units.begin(), units.end(), [&](const Unit& unit) {
     const std::vector<double>& times = unit.times_ms;
-    return !times.empty() && times.back() <= 0 && run_at_end(times, times.back()) > 1;
+    if (times.empty() || times.back() > 0) return false;
+    const bool is_after_train =
+        units.size() > 1 && times.size() > 5 && std::is_sorted(times.begin(), times.end() - 1);
+    return run_at_end(times, times.back()) > (is_after_train ? 0 : 1);
   });
   if (filled == units.end()) return;
   const double filling = filled->times_ms.back();
@@ -129,9 +132,26 @@ std::optional<double> coarse_grid_ms(Times times) {
   return grid;
 }
 
+/// The step of 32-bit floats at a train's end, if it is coarse and the times are such floats as
+/// they are printed, in seconds and with the fewest digits.
+std::optional<double> printed_float_step_ms(Times times) {
+  constexpr std::size_t kEnoughSpikes = 24;
+  constexpr double kFirstCoarseMs = 16'384'000;
+  if (times.size() < kEnoughSpikes || times.back() < kFirstCoarseMs) return std::nullopt;
+  std::set<double> intervals;
+  for (std::size_t k = times.size() - kEnoughSpikes + 1; k < times.size(); ++k) {
+    const auto printed = parse_number(fmt::format("{}", static_cast<float>(times[k] / 1000)));
+    if (std::abs(1000 * printed.value_or(0) - times[k]) > 1e-4) return std::nullopt;
+    intervals.insert(std::round(times[k] - times[k - 1]));
+  }
+  if (2 * intervals.size() < kEnoughSpikes) return std::nullopt;
+  return std::ldexp(1000, std::ilogb(times.back() / 1000) - 23);
+}
+
 void review_precision(Recording& recording, const std::string& name) {
   for (const Unit& unit : recording.units) {
-    const std::optional<double> grid_ms = coarse_grid_ms(unit.times_ms);
+    std::optional<double> grid_ms = coarse_grid_ms(unit.times_ms);
+    if (!grid_ms) grid_ms = printed_float_step_ms(unit.times_ms);
     if (!grid_ms) continue;
     return recording.warnings.push_back(fmt::format(
         "{}: by {:g} s, the times of unit {} lie on a grid of {:.3g} ms, coarse enough to change "
@@ -282,11 +302,18 @@ bool is_evenly_spaced(Times times) {
   return std::adjacent_find(times.begin(), times.end(), is_uneven) == times.end();
 }
 
+std::string doubt_about_trials_as_units(const std::string& name, const std::string& title) {
+  return fmt::format(
+      "{}: each of {} was read as a unit of its own. If they are trials, add the start of each to "
+      "its times, and join them.",
+      quote(name), quote(title));
+}
+
 std::string doubt_about_trials(const std::string& name, const std::string& title) {
   return fmt::format(
       "{}: the spikes of every {} share one clock, which pairs spikes that never met. Add the "
       "start of each to its times.",
-      quote(name), title);
+      quote(name), quote(title));
 }
 
 // In order, no time falls. Shuffled, every other one does, and in reverse all do.

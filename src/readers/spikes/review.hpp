@@ -22,7 +22,8 @@ void review_shared_spikes(Recording& recording, const std::string& name);
 /// Whether there are ten or more, and they rise in equal steps.
 bool is_evenly_spaced(std::span<const double> times);
 
-/// `title` is that of the column of trials, in quotes.
+/// `title` is that of the column or variable of trials.
 std::string doubt_about_trials(const std::string& name, const std::string& title);
+std::string doubt_about_trials_as_units(const std::string& name, const std::string& title);
 
 }  // namespace hebbline::spikes

@@ -14,7 +14,11 @@ std::optional<Tag> Tag::of(const std::string& name, const arrays::Value& value, 
     const std::vector<std::string> cells = value.texts();
     return cells.size() == rows ? std::optional(of(name, cells)) : std::nullopt;
   }
-  if (!value.is_vector()) return std::nullopt;
+  if (value.kind == arrays::Value::Kind::flags &&
+      !is_among(parse_heading(name), names::kRejections) &&
+      !is_among(parse_heading(name), names::kApprovals))
+    return std::nullopt;
+  if (!value.is_vector() && value.kind != arrays::Value::Kind::flags) return std::nullopt;
   Tag tag(parse_heading(name));
   if (is_time_heading(tag.heading)) return Tag(tag.heading, Kind::counter);
   const bool may_have_fractions = is_unit_heading(tag.heading);
@@ -32,7 +36,7 @@ std::optional<Tag> Tag::of(const std::string& name, const arrays::Value& value, 
       return Tag(tag.heading, Kind::measures);
     }
   }
-  return tag;
+  return tag.codes.size() == rows ? std::optional(std::move(tag)) : std::nullopt;
 }
 
 Tag Tag::of(const std::string& name, std::span<const std::string> cells) {

@@ -9,6 +9,7 @@
 #include "core/text.hpp"
 #include "readers/spikes/headings.hpp"
 #include "readers/spikes/raster.hpp"
+#include "readers/spikes/review.hpp"
 #include "readers/spikes/text_rows.hpp"
 
 namespace hebbline::spikes {
@@ -140,6 +141,10 @@ void review_headings(const TextTable& table, const Layout& layout, Recording& re
   if (layout.shape == Layout::Shape::events) {
     if (layout.time < header.size()) check_heads_times(header[layout.time], table.name());
     return;
+  }
+  if (layout.shape == Layout::Shape::rows && !header.empty() &&
+      is_among(header[0], "trial sweep")) {
+    recording.warnings.push_back(doubt_about_trials_as_units(table.name(), header[0].text));
   }
   for (std::size_t column = layout.has_stub ? 1 : 0; column < header.size(); ++column) {
     // A title may say anything, but it has more words than a heading.

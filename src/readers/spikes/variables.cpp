@@ -79,7 +79,10 @@ struct Candidates {
       if (!sure.empty() || !place.value->is_vector()) {
         return !sure.empty() || !mentions(heading, "raster");
       }
-      return !rises(*place.value);
+      const bool is_numbered = place.name.find_first_of("0123456789") != std::string::npos;
+      const bool names_unit = parse_number(place.name) ||
+                              (is_numbered && mentions(heading, "unit cell neuron cluster"));
+      return !names_unit && !rises(*place.value);
     });
   }
 
