@@ -43,7 +43,7 @@ std::vector<double> Predictor::predict(std::span<const std::optional<RuleSetup>>
                                        std::span<const Stimulus> motifs) {
   conditions_.progress.advance(0);
   std::vector<double> dw(setups.size() * motifs.size());
-  if (dw.empty()) return dw;
+  if (dw.empty() || play_in_ensembles(setups, motifs, dw)) return dw;
   const double work_ns =
       setups[0] ? cost_ns(*setups[0], motifs[0]) * static_cast<double>(dw.size()) : kInfinity;
   const auto most_tasks = static_cast<double>(
@@ -72,6 +72,50 @@ std::vector<double> Predictor::predict(std::span<const std::optional<RuleSetup>>
     queue.play();
   });
   return dw;
+}
+
+bool Predictor::play_in_ensembles(std::span<const std::optional<RuleSetup>> setups,
+                                  std::span<const Stimulus> motifs, std::span<double> dw) {
+  constexpr std::size_t kFewestMembers = 6;
+  constexpr double kGain = 8;
+  if (setups.size() < kFewestMembers || !std::all_of(motifs.begin(), motifs.end(), [](auto& motif) {
+        return Ensemble::suits(motif);
+      })) {
+    return false;
+  }
+  std::vector<const RuleSetup*> members;
+  std::vector<std::size_t> places;
+  for (std::size_t k = 0; k < setups.size(); ++k) {
+    if (!setups[k]) continue;
+    members.push_back(&*setups[k]);
+    places.push_back(k * motifs.size());
+    if (!Ensemble::suits(*members.back(), *members.front())) return false;
+  }
+  if (members.size() < kFewestMembers) return false;
+  std::fill(dw.begin(), dw.end(), kMissing);
+  const std::size_t blocks = (members.size() + kMostLanes - 1) / kMostLanes;
+  const double work_ns = cost_ns(*members[0], motifs[0]) * static_cast<double>(dw.size()) / kGain;
+  const auto most_tasks =
+      static_cast<double>(std::min(static_cast<std::size_t>(usable_threads()), blocks));
+  const auto tasks = static_cast<std::size_t>(std::clamp(work_ns / kTaskNs, 1.0, most_tasks));
+  if (ensembles_.size() < tasks) ensembles_.resize(tasks);
+
+  const Listener listener{.poll = [&] { conditions_.progress.advance(0); }};
+  parallel_for(tasks, [&](std::size_t task) {
+    std::array<double, kMostLanes> results{};
+    for (std::size_t first = task * kMostLanes; first < members.size();
+         first += tasks * kMostLanes) {
+      const std::size_t count = std::min(kMostLanes, members.size() - first);
+      ensembles_[task].take(std::span(members).subspan(first, count), {conditions_.seed});
+      for (std::size_t motif = 0; motif < motifs.size(); ++motif) {
+        listener.poll();
+        ensembles_[task].play(motifs[motif], results, listener);
+        for (std::size_t lane = 0; lane < count; ++lane)
+          dw[places[first + lane] + motif] = results[lane];
+      }
+    }
+  });
+  return true;
 }
 
 std::vector<double> Predictor::predict(const RuleSetup& setup, std::span<const Stimulus> motifs) {

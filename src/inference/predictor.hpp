@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "inference/conditions.hpp"
-#include "playback/player.hpp"
+#include "playback/ensemble.hpp"
 
 namespace hebbline {
 
@@ -23,8 +23,13 @@ class Predictor {
   std::vector<double> predict(const RuleSetup& setup, std::span<const Stimulus> motifs);
 
  private:
+  /// Returns false, having done nothing, unless ensembles suit them all.
+  bool play_in_ensembles(std::span<const std::optional<RuleSetup>> setups,
+                         std::span<const Stimulus> motifs, std::span<double> dw);
+
   Conditions conditions_;
   std::deque<Player> players_;
+  std::deque<Ensemble> ensembles_;
 };
 
 }  // namespace hebbline

@@ -98,6 +98,16 @@ class Synapses {
   /// Plays every row in all of these lanes.
   virtual void play_shared(const SharedEvents& shared, LaneSet lanes);
 
+  /// As play_all, several times over, for rows that hold spikes and no other input.
+  virtual void play_repeatedly(const Events& events, LaneSet lanes, std::uint64_t times) {
+    for (; times > 0; --times) play_all(events, lanes);
+  }
+
+  /// Keeps the lanes as they have just started, if `rewind` can then stand for starting them again
+  /// for any other spikes.
+  virtual bool mark() { return false; }
+  virtual void rewind() {}
+
   /// For lanes at the end of a stretch of `period_ms` that will come `times` more. Where the rule
   /// is as it was at that lane's previous call, applies all those repeats at once. Returns the
   /// lanes in which it did.

@@ -104,6 +104,9 @@ class Block : public Synapses {
   }
 
  protected:
+  void save_groups() { saved_ = groups_; }
+  void restore_groups() { groups_ = saved_; }
+
   /// Calls body(player, first lane, its own lanes from bit 0) for each group with work.
   template <class Body>
   void each_player(LaneSet lanes, const Body& body) {
@@ -161,7 +164,7 @@ class Block : public Synapses {
   }
 
   std::size_t count_;
-  std::vector<Group> groups_;
+  std::vector<Group> groups_, saved_;
 };
 
 /// A single vector where that holds the lanes, since a lone simulation should not pay for four.

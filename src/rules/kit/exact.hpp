@@ -68,6 +68,25 @@ struct Exact {
       if (unlike != 0) Synapses::play_shared(shared, unlike);
     }
 
+    void play_repeatedly(const Events& events, LaneSet lanes, std::uint64_t times) override {
+      // A single vector is not worth compiling the rule once more.
+      if constexpr (Real::kVectors > 1) {
+        if (times > 1) {
+          return this->each_player(lanes,
+                                   [&](Player<Real>& player, std::size_t first, LaneSet own) {
+                                     repeat_group(player, events, first, own, times);
+                                   });
+        }
+      }
+      Synapses::play_repeatedly(events, lanes, times);
+    }
+
+    bool mark() override {
+      this->save_groups();
+      return true;
+    }
+    void rewind() override { this->restore_groups(); }
+
    private:
     using Decays = typename Player<Real>::Decays;
     static constexpr std::size_t kDecays = Player<Real>::kDecays;
@@ -117,6 +136,30 @@ struct Exact {
         if constexpr (requires { player.model.reward(Mask<Real>::of(own)); }) {
           if (events.reward != nullptr)
             player.model.reward(Mask<Real>::of((events.reward[row] >> first) & own));
+        }
+      }
+    }
+
+    /// Works out each row's decays once. The rows hold spikes and no other input.
+    static void repeat_group(Player<Real>& __restrict player, const Events& __restrict events,
+                             std::size_t first, LaneSet own, std::uint64_t times) {
+      struct Row {
+        Real gap;
+        Decays decays;
+        LaneSet pre, post;
+      };
+      std::array<Row, Events::kRows> rows;
+      std::size_t count = 0;
+      for (; (own &= lanes_above<Real::kWidth>(&events.rows[first], count)) != 0; ++count) {
+        Row& row = rows[count];
+        row.gap = select(Mask<Real>::of(own), Real::load(&events.gap_ms[count][first]), Real(0));
+        for (std::size_t k = 0; k < kDecays; ++k) row.decays[k] = exp2(row.gap * player.rates[k]);
+        row.pre = (events.pre[count] >> first) & own;
+        row.post = (events.post[count] >> first) & own;
+      }
+      for (; times > 0; --times) {
+        for (const Row& row : std::span(rows).first(count)) {
+          player.play_row(row.gap, row.decays, row.pre, row.post);
         }
       }
     }
