@@ -31,6 +31,7 @@ Questions choose_questions(Session& session, const std::vector<ChosenRule>& rule
   if (!experiment.cell.empty() || !experiment.schedule.empty()) {
     fail("predict takes imposed spikes, as the data have. Leave out the cell and its schedule.");
   }
+  if (!given[1]) refuse_options(options, {"residuals"}, "without --at");
   const double sem = options.number("sem");
   if (given[0]) return ask_protocol(experiment, rules, sem);
   if (!experiment.sweeps.empty()) fail("only a --protocol can be swept. Leave out --sweep.");
@@ -43,7 +44,7 @@ Questions choose_questions(Session& session, const std::vector<ChosenRule>& rule
                                             sem)
                             : ask_table(read_protocols(options.text("at"), session.inputs,
                                                        experiment, session.progress),
-                                        sem);
+                                        sem, options.flag("residuals"));
   questions.rule_settings = experiment.settings;
   return questions;
 }
@@ -70,9 +71,9 @@ void predict_from_literature(Session& session) {
                                         session.inputs, session.experiment, session.progress)
                             : std::vector<DataSet>{};
   give_answers(session, {questions,
-                         forecast_from_literature(conditions_of(session),
-                                                  named.empty() ? built_in_data() : named, synapse,
-                                                  questions.stimuli, questions.sems),
+                         forecast_from_literature(
+                             conditions_of(session), named.empty() ? built_in_data() : named,
+                             synapse, questions.stimuli, questions.sems, questions.outcomes),
                          "the literature on " + synapse});
 }
 
@@ -90,10 +91,10 @@ void run_predict(Session& session) {
   const std::vector<FittedModel> models =
       learn(session, std::move(theories), questions.rule_settings);
   for (const FittedModel& model : models) check_sampling(model, session.progress);
-  give_answers(
-      session,
-      {questions, forecast(conditions_of(session), models, questions.stimuli, questions.sems),
-       quote(models[0].likelihood().data.name), models});
+  give_answers(session, {questions,
+                         forecast(conditions_of(session), models, questions.stimuli, questions.sems,
+                                  questions.outcomes),
+                         quote(models[0].likelihood().data.name), models});
 }
 
 }  // namespace
@@ -114,6 +115,7 @@ Command predict_command() {
                 .is_repeatable = true},
                {"at", Kind::path, "TABLE",
                 "Forecast the protocols of a table, whatever their outcomes"},
+               {"residuals", Kind::flag, "", "Score each forecast against that table's outcome"},
                {"pre", Kind::path, "FILE[:UNIT]", "Recorded presynaptic spikes"},
                {"post", Kind::path, "FILE[:UNIT]", "Recorded postsynaptic spikes"},
                {"sem",

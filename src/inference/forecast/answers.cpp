@@ -25,6 +25,11 @@ Table Answers::table() const {
     add_band(rows, "dw", one.band);
     rows.number("novelty", one.novelty);
     rows.count("extrapolated", is_extrapolated(row) ? 1 : 0);
+    if (!questions.outcomes.empty()) {
+      rows.number("change", questions.outcomes[row]);
+      rows.number("quantile", one.quantile);
+      rows.number("lpd", one.log_density);
+    }
     for (std::size_t k = 0; k < models.size(); ++k) {
       rows.number("dw_" + models[k].rule().label, one.medians[k]);
     }

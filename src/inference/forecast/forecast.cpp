@@ -80,6 +80,17 @@ struct MeanSums {
 
 }  // namespace
 
+void Forecast::score(const NormalMixture& mixture, double outcome) {
+  if (std::isnan(outcome) || mixture.weights.empty()) return;
+  quantile = std::clamp(mixture.at(outcome).below, 0.0, 1.0);
+  std::vector<double> logs(mixture.weights.size());
+  for (std::size_t k = 0; k < logs.size(); ++k) {
+    const double z = (outcome - mixture.means[k]) * mixture.inverse_sds[k];
+    logs[k] = std::log(mixture.weights[k] * mixture.inverse_sds[k]) - z * z / 2;
+  }
+  log_density = to_shares(logs) - std::log(2 * std::numbers::pi) / 2;
+}
+
 std::vector<double> evidence_weights(std::span<const FittedModel> models) {
   std::vector<double> weights = log_evidences(models);
   to_shares(weights);
@@ -87,7 +98,8 @@ std::vector<double> evidence_weights(std::span<const FittedModel> models) {
 }
 
 std::vector<Forecast> forecast(const Conditions& conditions, std::span<const FittedModel> models,
-                               std::span<const Stimulus> stimuli, std::span<const double> sems) {
+                               std::span<const Stimulus> stimuli, std::span<const double> sems,
+                               std::span<const double> outcomes) {
   std::vector<std::map<std::size_t, DrawSample>> samples(models.size());
   parallel_for(models.size(), [&](std::size_t k) {
     for (const Stimulus& stimulus : stimuli) {
@@ -111,7 +123,9 @@ std::vector<Forecast> forecast(const Conditions& conditions, std::span<const Fit
       one.medians.push_back(parts.back().quantile(0.5));
     }
     one.weights = weights_at(one.novelty, evidences, prior_weights(models));
-    one.band = mixed(parts, one.weights).band().clipped();
+    const NormalMixture all = mixed(parts, one.weights);
+    one.band = all.band().clipped();
+    if (!outcomes.empty()) one.score(all, outcomes[index]);
     for (double& median : one.medians) median = std::max(median, -1.0);
     conditions.progress.advance(kForecastWork);
   });

@@ -15,15 +15,20 @@ struct Forecast {
   double novelty;
   /// For each rule.
   std::vector<double> medians = {}, weights = {};
+  /// Of an outcome, if one was given: the probability of a smaller one, and the log density.
+  double quantile = kMissing, log_density = kMissing;
+
+  void score(const NormalMixture& mixture, double outcome);
 };
 
 /// What one forecast counts towards the progress, where a posterior counts 1.
 inline constexpr double kForecastWork = 0.02;
 
-/// The models share one likelihood. `sems` are those of the planned experiments. The caller expects
-/// the work.
+/// The models share one likelihood. `sems` are those of the planned experiments. Any `outcomes` are
+/// only scored. The caller expects the work.
 std::vector<Forecast> forecast(const Conditions& conditions, std::span<const FittedModel> models,
-                               std::span<const Stimulus> stimuli, std::span<const double> sems);
+                               std::span<const Stimulus> stimuli, std::span<const double> sems,
+                               std::span<const double> outcomes = {});
 
 /// The probability of each model, given the data.
 std::vector<double> evidence_weights(std::span<const FittedModel> models);

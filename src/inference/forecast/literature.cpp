@@ -41,7 +41,8 @@ std::vector<Forecast> forecast_from_literature(const Conditions& conditions,
                                                std::span<const DataSet> corpus,
                                                const std::string& synapse,
                                                std::span<const Stimulus> stimuli,
-                                               std::span<const double> sems) {
+                                               std::span<const double> sems,
+                                               std::span<const double> outcomes) {
   std::vector<CorpusRow> rows;
   std::vector<double> changes;
   std::vector<Features> of_class;
@@ -80,6 +81,7 @@ std::vector<Forecast> forecast_from_literature(const Conditions& conditions,
     NormalMixture normal;
     normal.add(1, dot(influence, changes), variance_of(asked) - dot(influence, shared));
     made[index] = {normal.band().clipped(), novelty.of(asked.features)};
+    if (!outcomes.empty()) made[index].score(normal, outcomes[index]);
   });
   return made;
 }

@@ -15,6 +15,7 @@ std::vector<Forecast> forecast_from_literature(const Conditions& conditions,
                                                std::span<const DataSet> corpus,
                                                const std::string& synapse,
                                                std::span<const Stimulus> stimuli,
-                                               std::span<const double> sems);
+                                               std::span<const double> sems,
+                                               std::span<const double> outcomes);
 
 }  // namespace hebbline

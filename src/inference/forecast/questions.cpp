@@ -114,13 +114,14 @@ Questions ask_protocol(const Experiment& experiment, std::vector<ChosenRule> rul
   return made;
 }
 
-Questions ask_table(DataSet table, double sem) {
+Questions ask_table(DataSet table, double sem, bool is_scored) {
   Questions made{short_name(table)};
   Column ids{"id", Column::Kind::text, "", true};
   for (const Measurement& row : table.rows) {
     made.stimuli.emplace_back(motif_of(table, row));
     made.sems.push_back(std::isnan(row.sem) ? sem : row.sem);
     ids.texts.push_back(row.id);
+    if (is_scored) made.outcomes.push_back(row.change);
   }
   made.keys.columns.push_back(std::move(ids));
   made.table = std::move(table);

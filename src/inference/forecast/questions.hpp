@@ -17,9 +17,11 @@ struct Questions {
   std::vector<Stimulus> stimuli = {};
   /// Of the planned experiments.
   std::vector<double> sems = {};
+  /// Empty unless the forecasts are to be scored against them.
+  std::vector<double> outcomes = {};
   /// The columns that tell the rows apart.
   Table keys = {};
-  /// If they came as a table. Only a figure may look at its outcomes.
+  /// If they came as a table.
   std::optional<DataSet> table = {};
   /// With one swept key: the protocol at another value of it, if there is one.
   std::function<std::optional<Stimulus>(double)> along = {};
@@ -31,7 +33,7 @@ struct Questions {
 
 Questions ask_protocol(const Experiment& experiment, std::vector<ChosenRule> rules, double sem);
 /// `sem` serves the rows that have none.
-Questions ask_table(DataSet table, double sem);
+Questions ask_table(DataSet table, double sem, bool is_scored);
 Questions ask_recording(const RecordedTrains& trains, double sem);
 
 }  // namespace hebbline
