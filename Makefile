@@ -67,6 +67,10 @@ build:
 
 demo: build
 	@mkdir -p build/demo
+	@printf '\nWhat theta bursts would do in the cultures of Wang et al. (2005)\n\n'
+	$(HEBBLINE) predict --data wang2005_hc --protocol tbs
+	@printf '\nA timing window in CA1, forecast with its interval\n\n'
+	$(HEBBLINE) predict examples/forecast.toml -o build/demo/forecast.csv --plot build/demo/forecast.png
 	@printf '\nThe spike-timing window under every rule\n\n'
 	$(HEBBLINE) run examples/timing_window.toml -o build/demo/timing_window.csv --plot build/demo/timing_window.png
 	$(HEBBLINE) run examples/timing_window.toml --sweep lag_ms=-10,10 --quiet
@@ -124,9 +128,9 @@ build/crosscheck-venv/.requirements: crosscheck/requirements.txt
 	$(@D)/bin/pip install --quiet --disable-pip-version-check -r $<
 	@touch $@
 
-figures: build
-	$(install) python
-	python3 scripts/regenerate_docs.py $(HEBBLINE)
+figures: build $(VENV)/.requirements
+	$(VENV)/bin/python scripts/regenerate_docs.py $(HEBBLINE)
+	$(VENV)/bin/python scripts/leaderboard.py $(HEBBLINE)
 
 fuzz:
 	$(install) build fuzz

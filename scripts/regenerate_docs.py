@@ -1,4 +1,4 @@
-"""Redraws docs/figures, and rewrites the scorecard and the leaderboard."""
+"""Redraws docs/figures, and rewrites the scorecard."""
 
 import csv
 import io
@@ -12,6 +12,7 @@ from scorecard import panel_errors, scorecard
 ROOT = Path(__file__).resolve().parents[1]
 
 FIGURES = {
+    "forecast.png": "predict examples/forecast.toml",
     "timing_window.png": "run examples/timing_window.toml",
     "dendritic_location.png": "run examples/dendritic_location.toml",
     "kumar2011.png": "reproduce papers/kumar2011",
@@ -27,30 +28,6 @@ def output_of(*command: str) -> str:
 def table(headings: list[str], rows: list[list[str]]) -> str:
     lines = [f"| {' | '.join(cells)} |" for cells in [headings, *rows]]
     return "\n".join([lines[0], "|---" * len(headings) + "|", *lines[1:]])
-
-
-def leaderboard(entries: list[dict[str, str]]) -> str:
-    """A row for each rule and a column for each data set, with the best of each in bold."""
-    names = list(dict.fromkeys(entry["data"] for entry in entries))
-    rules: dict[str, dict[str, dict[str, str]]] = {}
-    for entry in entries:
-        rules.setdefault(entry["rule"], {})[entry["data"]] = entry
-
-    def cell(entry: dict[str, str]) -> str:
-        if not entry["cv_error"]:
-            return "no fit"
-        held_out, sem, fitted = (float(entry[key]) for key in ("cv_error", "cv_error_sem", "error"))
-        bold = "**" if entry["rank"] == "1" else ""
-        return f"{bold}{held_out:.3g}{bold} ± {sem:.2g} ({fitted:.2f})"
-
-    def mean_rank(rule: str) -> float:
-        return sum(float(rules[rule][name]["rank"] or len(rules)) for name in names) / len(names)
-
-    rows = [
-        [f"`{rule}`", rules[rule][names[0]]["free"], *(cell(rules[rule][name]) for name in names)]
-        for rule in sorted(rules, key=mean_rank)
-    ]
-    return table(["Rule", "Free", *(f"`{name}`" for name in names)], rows)
 
 
 def rewrite(page: str, section: str, text: str) -> None:
@@ -71,8 +48,6 @@ def main(hebbline: str) -> None:
     rewrite("docs/papers.md", "scorecard", scorecard(claims, checks, table))
     errors = rows_of("reproduce", "papers/kumar2011", "--errors")
     rewrite("docs/papers.md", "errors", panel_errors(errors, table))
-    print("docs/leaderboard.md", flush=True)
-    rewrite("docs/leaderboard.md", "leaderboard", leaderboard(rows_of("compare", "--data", "all")))
 
 
 if __name__ == "__main__":

@@ -44,15 +44,9 @@ def events_of(data: pd.DataFrame) -> tuple[NDArray[Any], ...]:
     return distinct, which, np.concatenate(sides), np.array(starts)
 
 
-def error(
-    x: Floats,
-    fixed: Floats,
-    gaps: Floats,
-    which: Floats,
-    is_pre: Floats,
-    starts: Floats,
-    measured: Floats,
-) -> float:
+def changes(
+    x: Floats, fixed: Floats, gaps: Floats, which: Floats, is_pre: Floats, starts: Floats
+) -> Floats:
     tau_rec_pre, c_pre, tau_rec_post, c_post, tau_q, c_q, theta_q, c_w = np.where(
         IS_LOG, np.exp(x), x
     )
@@ -61,8 +55,8 @@ def error(
     taus = np.array([tau_pre, tau_post, tau_rec_pre, tau_rec_post, tau_q])
     # Repeats share their gaps, and the floor keeps the traces clear of denormal numbers.
     decays = np.exp(np.maximum(-np.outer(gaps, 1 / taus), -100))
-    total = 0.0
-    for row in range(len(measured)):
+    dw = np.empty(len(starts) - 1)
+    for row in range(len(dw)):
         w = y_pre = y_post = spent_pre = spent_post = q = 0.0
         for k in range(starts[row], starts[row + 1]):
             overlap = y_pre * y_post
@@ -81,9 +75,8 @@ def error(
                 spent_post += c_post * (1 - spent_post)
                 if y_pre > theta_q:
                     q += c_q
-        w -= depression * y_pre * y_post
-        total += ((measured[row, 0] - w) / measured[row, 1]) ** 2
-    return total / len(measured)
+        dw[row] = w - depression * y_pre * y_post
+    return dw
 
 
 def scaled(values: Floats) -> Floats:
@@ -95,6 +88,20 @@ def differential_evolution(ours: pd.DataFrame) -> float:
     """SciPy's defaults, with its final polish."""
     import numba
     from scipy import optimize
+
+    rule = numba.njit(fastmath=True)(changes)
+
+    def error(
+        x: Floats,
+        fixed: Floats,
+        gaps: Floats,
+        which: Floats,
+        is_pre: Floats,
+        starts: Floats,
+        measured: Floats,
+    ) -> float:
+        dw = rule(x, fixed, gaps, which, is_pre, starts)
+        return float(np.mean(((measured[:, 0] - dw) / measured[:, 1]) ** 2))
 
     compiled = numba.njit(fastmath=True)(error)
     total = 0.0

@@ -80,7 +80,7 @@ Figure rivals_figure(const Table& proposals, std::span<const ChosenRule> rules) 
   for (std::size_t k = 0; k < ids.size(); ++k) positions[k] = static_cast<double>(k);
   for (const ChosenRule& rule : rules) {
     changes.series.push_back(
-        {rule.shown(), Series::Style::bars, positions, proposals[rule.label].numbers});
+        {rule.legend(), Series::Style::bars, positions, proposals[rule.label].numbers});
   }
   for (std::size_t k = 0; k < ids.size(); ++k) {
     changes.x.diagrams.push_back(

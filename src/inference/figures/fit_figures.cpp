@@ -17,7 +17,7 @@ void draw_model(DataView& view, const FittedModel& model, const Conditions& cond
   const DrawSample sample =
       model.sample(std::min(kDrawsInFigure, model.affordable(view.motifs[0], conditions.trials)));
   std::vector<Band> bands(view.x.size());
-  Series alone{.label = model.rule().shown() + " alone", .x = view.x, .y = view.x, .colour = 1};
+  Series alone{.label = model.rule().legend() + " alone", .x = view.x, .y = view.x, .colour = 1};
   parallel_for(bands.size(), [&](std::size_t k) {
     Predictor predictor(conditions);
     const Stimulus& motif = view.motifs[k];
@@ -77,7 +77,7 @@ Figure fit_figure(const Conditions& conditions, std::span<const Fit> fits,
       for (const Fit& fit : fits) {
         const RuleSetup setup(*fit.space->rule.rule, fit.values);
         view.panel.series.push_back(
-            {fit.space->rule.shown(),
+            {fit.space->rule.legend(),
              view.kind == DataView::Kind::motifs ? Series::Style::bars : Series::Style::line,
              view.x, Predictor(conditions).predict(setup, view.motifs)});
       }

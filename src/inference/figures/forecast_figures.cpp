@@ -151,7 +151,7 @@ Figure single_figure(const Answers& answers) {
     rules.x.push_back(one.medians[k]);
     rules.y.push_back(static_cast<double>(panel.y.categories.size()));
     panel.y.categories.push_back(
-        fmt::format("{}, weight {:.2f}", answers.models[k].rule().shown(), one.weights[k]));
+        fmt::format("{}, weight {:.2f}", answers.models[k].rule().legend(), one.weights[k]));
   }
   panel.series.push_back({.label = std::string(kForecastLabel),
                           .style = Series::Style::points,
