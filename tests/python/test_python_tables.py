@@ -29,6 +29,13 @@ def error_on(data, **keywords):
     return pytest.approx(scored(data, **keywords)["error"][0])
 
 
+@pytest.mark.parametrize("where", [{"drug": "none"}, "drug!=APV", {"Drug": ["none"], "n": 4}])
+def test_a_workbook_and_its_data_frame_mean_the_same(tmp_path, where):
+    TABLE.to_excel(tmp_path / "lab.xlsx", sheet_name="Cells")
+    for data in [TABLE, tmp_path / "lab.xlsx", f"{tmp_path}/lab.xlsx:Cells"]:
+        assert scored(CLEAN)["error"][0] == error_on(data, where=where)
+
+
 def test_pooling_warns():
     with pytest.warns(hebbline.HebblineWarning, match="drug"):
         scored(TABLE)
