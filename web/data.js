@@ -61,7 +61,8 @@ export function setUpData(menu, spikes, onChange, onDrop) {
       ...options,
       question: () => {
         const asked = readable && question(data());
-        return asked && { ...asked, file: data().file };
+        const effort = byId("quick").checked ? [["effort", "0.1"]] : [];
+        return asked && { ...asked, flags: [...asked.flags, ...effort], file: data().file };
       },
     });
   const views = [
@@ -86,8 +87,12 @@ export function setUpData(menu, spikes, onChange, onDrop) {
       ({ name, flags }) => ({ command: "predict", flags: [...flags, ["at", name]] }),
     ),
     view(
-      { name: "forecast", title: "Forecast for your spikes", about: "The band should hold nine outcomes in ten. The dashed line is your setting." },
-      ({ flags }) => spikes.swept("timing", "predict", flags) ?? spikes.swept("rate", "predict", flags),
+      { name: "forecast", title: "Forecast for your spikes", about: "The band should hold nine outcomes in ten." },
+      ({ flags }) => {
+        const swept = spikes.swept("timing", "predict", flags) ?? spikes.swept("rate", "predict", flags);
+        // Without the mark, which is not worth another fit each time that it moves.
+        return { command: "predict", flags: swept?.flags ?? [...flags, ...spikes.flags()] };
+      },
     ),
     view({ name: "ranking", title: "Which rule do the data favour?" }, ({ flags }) => ({
       command: "compare",
@@ -99,12 +104,15 @@ export function setUpData(menu, spikes, onChange, onDrop) {
     })),
   ];
 
+  views.at(-1).part("[data-shows=table]").click();
+
   study.append(...menu.data.map(({ name, title }) => option(name, `${name}: ${title}`)));
   study.value = FIRST_STUDY;
   study.onchange = byId("sheet").onchange = byId("where").onchange = () => {
     changeData();
     onChange();
   };
+  byId("quick").onchange = onChange;
   byId("file").onchange = async ({ target }) => {
     await take(target.files[0]);
     // Or the same file could not be chosen again once it is mended.

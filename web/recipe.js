@@ -31,6 +31,7 @@ function pythonArgument(name, values) {
     });
     return `{${entries.join(", ")}}`;
   }
+  if (name === "effort") return values[0];
   const texts = values.map((value) => JSON.stringify(value));
   return texts.length === 1 ? texts[0] : `[${texts.join(", ")}]`;
 }

@@ -25,8 +25,8 @@ const EXAMPLES = [
   },
   {
     name: "Calcium decides",
-    lesson: "This rule knows nothing of pairs: it follows the calcium that spikes let in. Watch that below as you drag lag_ms.",
-    rules: ["graupner:dp"],
+    lesson: "This rule knows nothing of pairs: it follows the calcium that spikes let in. Watch that below as you drag lag_ms: much calcium strengthens, and a little weakens.",
+    rules: ["shouval:shouval2002"],
     protocol: ["pairing", {}],
   },
   {
@@ -39,7 +39,8 @@ const EXAMPLES = [
 
 function percent(fraction) {
   const size = Math.abs(100 * fraction);
-  return `${fraction < 0 ? "−" : fraction > 0 ? "+" : ""}${size.toFixed(size < 10 ? 1 : 0)} %`;
+  const sign = size < 0.05 ? "" : fraction < 0 ? "−" : "+";
+  return `${sign}${size.toFixed(size < 10 ? 1 : 0)} %`;
 }
 
 /** Returns the views, after showing the first example. */

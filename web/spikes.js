@@ -14,7 +14,7 @@ export class Spikes {
   constructor(menu, onChange) {
     Object.assign(this, { menu, onChange, visited: new Map() });
     const select = byId("protocol");
-    const title = (entry) => (entry.name === "motif" ? "place the spikes yourself" : entry.title);
+    const title = (entry) => (entry.name === "motif" ? "Place the spikes yourself" : entry.title);
     select.append(...menu.protocols.map((entry) => option(entry.name, `${entry.name}: ${title(entry)}`)));
     select.onchange = () => {
       this.choose(select.value);

@@ -31,7 +31,7 @@ async function send({ file, ...question }, signal, onProgress) {
   return answer;
 }
 
-export function tableOf({ columns, rows }) {
+function tableOf({ columns, rows }) {
   const shown = (column, text) =>
     column.isText || !Number.isFinite(parseFloat(text)) ? text : String(+(+text).toPrecision(4));
   const cell = (tag, column, text) => make(tag, { className: column.isText ? "" : "number" }, text);
@@ -39,8 +39,8 @@ export function tableOf({ columns, rows }) {
     make("tr", {}, ...columns.map((column) => cell("td", column, shown(column, column.cells[row])))),
   );
   const head = make("tr", {}, ...columns.map((column) => cell("th", column, column.name)));
-  const caption = body.length < rows ? [make("caption", {}, `The first ${body.length} of ${rows} rows. The CSV has all.`)] : [];
-  return make("table", {}, ...caption, make("thead", {}, head), make("tbody", {}, ...body));
+  const count = body.length < rows ? `The first ${body.length} of ${rows} rows. The CSV has all.` : `Rows: ${rows}`;
+  return make("table", {}, make("caption", {}, count), make("thead", {}, head), make("tbody", {}, ...body));
 }
 
 export class View {

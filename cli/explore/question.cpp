@@ -22,7 +22,7 @@ namespace {
 constexpr auto kPageCommands =
     std::to_array<std::string_view>({"run", "predict", "compare", "design", "read"});
 constexpr auto kPageFlags = std::to_array<std::string_view>(
-    {"rule", "protocol", "set", "sweep", "trace", "data", "where", "at", "posterior", "seed"});
+    {"rule", "protocol", "set", "sweep", "trace", "data", "where", "at", "posterior", "effort"});
 constexpr double kMostPoints = 5000;
 constexpr double kMostSpikes = 200'000;
 constexpr double kMostRules = 32;
@@ -146,6 +146,7 @@ void check_offered(const std::string& command, const Arguments& arguments) {
   const auto count = [&](std::string_view flag) {
     return static_cast<double>(arguments.all(flag).size());
   };
+  check_amount(parse_number(arguments.text("effort")).value_or(1), 1, "times the usual effort");
   check_amount(count("data"), 1, "data sets");
   check_amount(count("rule"), arguments.has("trace") ? 1 : kMostRules, "rules");
   if (arguments.has("trace") && arguments.has("sweep")) fail("the page does not sweep a trace.");

@@ -97,6 +97,12 @@ def _label(axis: Axis, ax: Axes, side: str, letters: int) -> None:
         slant: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
         ruler.set_ticks(shown, labels, **LITERAL, **(slant if is_crowded else {}))
         set_limits(-0.5, len(names) - 0.5)
+    elif side == "x" and letters < 25:
+        # In a narrow panel, matplotlib's own choice of numbers would collide.
+        if axis["log"]:
+            ruler.set_minor_formatter("")
+        else:
+            ax.locator_params("x", nbins=3)
     if axis["min"] is not None or axis["max"] is not None:
         set_limits(axis["min"], axis["max"])
 
@@ -106,7 +112,7 @@ def _draw_diagrams(axis: Axis, ax: Axes, side: str) -> set[int]:
     drawn = {k for k, (pre, post, _) in enumerate(axis["diagrams"]) if len(pre) + len(post)}
     # In points, from the category's tick.
     centre = np.array((0, -20) if side == "x" else (-32, 0))
-    edge = ax.get_xaxis_transform() if side == "x" else ax.get_yaxis_transform()
+    edge: Any = ax.get_xaxis_transform() if side == "x" else ax.get_yaxis_transform()
     for index in drawn:
         pre, post, caption = axis["diagrams"][index]
         tick = (index, 0) if side == "x" else (0, index)
@@ -116,6 +122,9 @@ def _draw_diagrams(axis: Axis, ax: Axes, side: str) -> set[int]:
             "clip_on": False,
         }
         for places, y, colour in ((pre, 7, "#0072b2"), (post, -3, "#d55e00")):
+            if index == min(drawn):
+                name = "pre" if y > 0 else "post"
+                ax.text(-19, y, name, size=7, ha="right", color=colour, **free)
             ax.add_artist(Line2D([-17, 17], [y, y], color=_GREY, lw=0.6, **free))
             strokes = np.tile([y, y + 6, np.nan], len(places))
             ax.add_artist(Line2D(np.repeat(30 * places, 3), strokes, color=colour, lw=1, **free))
@@ -155,10 +164,12 @@ def _draw_series(panel: Panel, index: int, ax: Axes) -> Entry:
     is_dense = sum(len(each["x"]) for each in panel["series"]) > _MOST_MARKS
     handle: Any
     if style in ("bars", "histogram"):
-        shift, width = _bar_place(panel, index)
+        left, right = _bar_edges(panel, index)
         alpha = (0.5 if pattern % 2 else 1) * (0.55 if style == "histogram" else 1)
         fill: dict[str, Any] = {"fill": False, "ec": colour} if series["open"] else {"alpha": alpha}
-        handle = ax.bar(x + shift, y, width, yerr=errors, capsize=2, color=colour, **fill)
+        handle = ax.bar(
+            (left + right) / 2, y, right - left, yerr=errors, capsize=2, color=colour, **fill
+        )
     elif style == "points":
         marks: dict[str, Any] = {
             "xerr" if series["horizontal"] else "yerr": errors,
@@ -209,8 +220,8 @@ def _draw_curve(series: Series, ax: Axes, colour: str, pattern: int) -> Any:
     )[0]
 
 
-def _bar_place(panel: Panel, index: int) -> tuple[Any, Any]:
-    """The shift and width of one series' bars, which stand beside those of the others."""
+def _bar_edges(panel: Panel, index: int) -> tuple[Any, Any]:
+    """The edges of one series' bars, which stand beside those of the others."""
     bars = [place for place, each in enumerate(panel["series"]) if each["style"] == "bars"]
     if is_histogram := index not in bars:
         bars = [index]
@@ -218,13 +229,9 @@ def _bar_place(panel: Panel, index: int) -> tuple[Any, Any]:
     gaps = np.concatenate([np.abs(np.diff(position(panel["series"][k]["x"]))) for k in bars])
     slot = 1 if panel["x"]["categories"] or not (gaps > 0).any() else gaps[gaps > 0].min()
     x = panel["series"][index]["x"]
-    width = (
-        slot
-        * (1 if is_histogram or len(x) > 40 else 0.75)
-        / len(bars)
-        * (x if panel["x"]["log"] else 1)
-    )
-    return (bars.index(index) - (len(bars) - 1) / 2) * width, width
+    width = slot * (1 if is_histogram or len(x) > 40 else 0.75) / len(bars)
+    left = position(x) + (bars.index(index) - len(bars) / 2) * width
+    return (np.exp(left), np.exp(left + width)) if panel["x"]["log"] else (left, left + width)
 
 
 def _draw_shading(panel: Panel, scale: tuple[float, float, str], ax: Axes) -> None:

@@ -113,8 +113,11 @@ std::vector<std::string> wrap(std::string_view text, double width, std::size_t m
     }
     const bool is_cut = line.size() < text.size();
     const bool is_last = lines.size() + 1 == most_lines;
-    const std::size_t space = text.rfind(' ', line.size());
-    if (is_cut && !is_last && space != std::string_view::npos) line = text.substr(0, space);
+    if (is_cut && !is_last) {
+      const std::size_t space = text.rfind(' ', line.size());
+      const std::size_t joint = space != std::string_view::npos ? space : line.rfind('_');
+      if (joint != std::string_view::npos) line = trim(text.substr(0, joint + 1));
+    }
     lines.push_back(std::string(line) + (is_cut && is_last ? "…" : ""));
     text = trim(text.substr(line.size()));
   }

@@ -49,10 +49,16 @@ Ruler::Ruler(std::vector<Tick> ticks, Side side, double length, const std::strin
   if (!is_numbered) return;
   double widest = 0;
   for (const Tick& tick : ticks_) widest = std::max(widest, text_width(tick.label));
-  is_slanted_ = side == Side::bottom && labels_collide(ticks_, length);
-  numbers_depth_ = side != Side::bottom ? widest : is_slanted_ ? kSlant * widest + 8 : kFontSize;
+  if (side == Side::bottom && labels_collide(ticks_, length)) {
+    degrees_ = kSlant * length / static_cast<double>(ticks_.size()) < kFontSize ? 90 : 45;
+  }
+  const bool is_across = side != Side::bottom || degrees_ == 90;
+  numbers_depth_ = is_across ? widest : degrees_ == 45 ? kSlant * widest + 8 : kFontSize;
   for (const Tick& tick : ticks_) {
-    const double reach = (is_slanted_ ? kSlant : 0.5) * text_width(tick.label);
+    const double reach = (degrees_ == 90   ? 0
+                          : degrees_ == 45 ? kSlant
+                                           : 0.5) *
+                         text_width(tick.label);
     overhang_ = std::max(overhang_, reach - tick.share * length);
   }
   if (std::ranges::all_of(ticks_, &Diagram::is_empty, &Tick::diagram)) return;
@@ -75,9 +81,12 @@ Point Ruler::at(const Box& box, double share, double out) const {
 }
 
 void Ruler::draw(Canvas& canvas, const Box& box, double depth) const {
-  Lettering numbers{side_ == Side::right ? Anchor::start : Anchor::end, is_slanted_ ? 45 : 0};
-  if (side_ == Side::bottom && !is_slanted_) numbers.anchor = Anchor::middle;
-  const double out = kTickLength + kGap + (side_ == Side::bottom ? (is_slanted_ ? 2 : 5) : 0);
+  Lettering numbers{side_ == Side::right ? Anchor::start : Anchor::end, degrees_};
+  if (side_ == Side::bottom && degrees_ == 0) numbers.anchor = Anchor::middle;
+  const double out = kTickLength + kGap +
+                     (numbers.anchor == Anchor::middle ? 5
+                      : degrees_ == 45                 ? 2
+                                                       : 0);
   bool has_key = false;
   std::vector<Point> ends{at(box, 0, 0), at(box, 1, 0)};
   for (const Tick& tick : ticks_) {

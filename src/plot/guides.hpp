@@ -32,7 +32,8 @@ class Ruler {
   std::vector<Tick> ticks_;
   std::vector<std::string> label_;
   bool is_numbered_;
-  bool is_slanted_ = false;
+  /// Of names that do not fit side by side.
+  int degrees_ = 0;
   double diagram_width_ = 0;
   double numbers_depth_ = 0;
   double overhang_ = 0;

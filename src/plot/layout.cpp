@@ -176,7 +176,11 @@ class Layout {
                      : is_stack               ? 105
                      : slots_[index].span > 1 ? 170
                                               : 0.68 * width;
-      if (column_width_ && !is_square) usual = is_stack ? 56 : std::min(usual, 170.0);
+      // A screen is scarcer than paper.
+      if (column_width_ && !is_square) {
+        const bool is_alone = rows_.size() == 1 || slots_[index].span > 1;
+        usual = std::min(usual, is_stack && rows_.size() > 3 ? 60.0 : is_alone ? 170.0 : 120.0);
+      }
       const double height = usual * std::fmin(std::fmax(panel.height, 0.2), 10);
       row_of(index).data =
           std::max({row_of(index).data, std::round(height), room_for(panel.y, kDiagramHeight + 4)});
@@ -246,9 +250,11 @@ class Layout {
     Track& row = row_of(index);
     column.before = std::max({column.before, placed.y_ruler.depth(), placed.x_ruler.overhang()});
     double& after = last_column_of(index).after;
-    after = std::max(after,
-                     spacing() + colour_bar_width(panel, row.data) + placed.legend.width(row.data));
-    row.before = std::max(row.before, placed.x_ruler.depth() + (names_x && below ? 6 : 0));
+    const double beside = column_width_ ? 0 : placed.legend.width(row.data);
+    const double beneath = column_width_ ? placed.legend.height(width) : 0;
+    after = std::max(after, spacing() + colour_bar_width(panel, row.data) + beside);
+    row.before =
+        std::max(row.before, placed.x_ruler.depth() + beneath + (names_x && below ? 6 : 0));
     row.after =
         std::max(row.after, 6 + (kLineHeight + 2) * static_cast<double>(placed.title.size()));
     placed_.push_back(std::move(placed));
@@ -266,8 +272,11 @@ class Layout {
     x_ruler.draw(canvas, box, x_ruler.depth());
     y_ruler.draw(canvas, box, column_of(index).before);
     draw_colour_bar(canvas, panel, box);
-    legend.draw(canvas,
-                {box.right + colour_bar_width(panel, box.height()), box.bottom, 0, box.top});
+    const double under = box.bottom - x_ruler.depth();
+    legend.draw(canvas, column_width_
+                            ? Box{box.left - 12, under - legend.height(box.width()), 0, under}
+                            : Box{box.right + colour_bar_width(panel, box.height()), box.bottom, 0,
+                                  box.top});
     for (std::size_t line = 0; line < title.size(); ++line) {
       const double y = box.top + kLineHeight * static_cast<double>(title.size() - line) - 4;
       canvas.text(title[line], {box.centre().x, y}, {.size = title_size()});
@@ -299,7 +308,7 @@ Canvas draw_figure(const Figure& figure) {
 Canvas draw_figure(Figure figure, double room) {
   check_sizes(figure);
   room = std::clamp(room, 200.0, 2000.0);
-  const double narrowest = figure.sheet ? 80 : 130;
+  const double narrowest = figure.sheet ? 80 : 110;
   const auto column_width = [&] { return Layout(figure, narrowest).column_width_for(room); };
   while (figure.columns > 1 && column_width() < narrowest) --figure.columns;
   return Layout(figure, std::max(narrowest, column_width())).draw();

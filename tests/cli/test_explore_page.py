@@ -125,3 +125,45 @@ def test_it_fits_a_phone(page):
     settle(page)
     spills = "all => all.filter(part => part.scrollWidth > part.clientWidth + 1).length"
     assert page.locator("html, #controls, .views, .figure").evaluate_all(spills) == 0
+
+
+def drop(page, path):
+    with page.expect_file_chooser() as chooser:
+        page.click("#drop")
+    chooser.value.set_files(path)
+
+
+def test_a_dropped_workbook_is_read_forecast_and_ranked(page, hebbline, tmp_path):
+    book = pytest.importorskip("openpyxl").Workbook()
+    book.active.append(["id", "lag_ms", "rate_hz", "pairs", "change", "sem"])
+    for lag, change in [(-30, -0.1), (-10, -0.25), (10, 0.35), (30, 0.1)]:
+        book.active.append([f"<b>{lag}</b>", lag, 1, 60, change, 0.05])
+    book.save(tmp_path / "Jo's <i>.xlsx")
+    press(page, "Ask the data")
+    page.check("#quick")
+    drop(page, tmp_path / "Jo's <i>.xlsx")
+    page.wait_for_selector("#reading td:text-is('<b>-30</b>')")
+    settle(page)
+    for view in ("band", "forecast", "ranking", "next"):
+        assert "Jo's <i>.xlsx" in command_of(page, view)
+        assert saved(page, view) == hebbline.text(*command_of(page, view))
+        assert page.locator(f"#{view} svg").is_visible()
+
+
+def test_long_work_can_be_cancelled_and_a_bad_file_is_explained(page, tmp_path):
+    page.select_option("#protocol", "poisson")
+    enter(page, "poisson.duration_s", "1")
+    press(page, "kumar")
+    page.locator('[id="poisson.duration_s"]').fill("1500")
+    page.keyboard.press("Enter")
+    press(page.locator("#rate"), "Cancel")
+    page.wait_for_selector("#rate.stale[aria-busy=false] .again")
+    press(page, "kumar")
+    press(page, "Ask the data")
+    (tmp_path / "bad.csv").write_text("lag_ms,rate_hz,pairs,change\n10,1,60,0.2\n5,1,x,0.1\n")
+    drop(page, tmp_path / "bad.csv")
+    assert "line 3" in page.text_content("#data-source .error")
+    assert page.locator("#data-views .view:visible").count() == 1
+    (tmp_path / "big.csv").write_bytes(bytes(5_000_001))
+    drop(page, tmp_path / "big.csv")
+    page.wait_for_selector("#data-source .error:has-text('limit of 5 MB')")

@@ -83,3 +83,23 @@ def test_a_figure_that_no_longer_fits_the_frame_is_refused():
         hebbline.plot(pd.DataFrame({"dw": [1.0]}))
     with pytest.raises(ValueError, match="unchanged"):
         hebbline.plot(hebbline.inspect({1: [1, 5], 2: [3, 4]}).head(1))
+
+
+def test_a_forecast_has_its_band_and_shades_what_is_extrapolated():
+    sweep = {"lag_ms": [-200, -150, -10, 10, 20]}
+    result = hebbline.predict(
+        data="wang2005_hc", rule="pair", protocol="pairing", sweep=sweep, effort=0.1
+    )
+    ax = np.ravel(hebbline.plot(result))[0]
+    corners = set(ax.collections[0].get_paths()[0].vertices[:, 1])
+    assert corners == {*result["dw_low"], *result["dw_high"]}
+    assert "extrapolated" in [text.get_text().strip() for text in ax.texts]
+
+
+def test_a_posterior_has_spike_diagrams_over_a_sheet_of_histograms():
+    result = hebbline.fit(data="wang2005_hc", rule="pair", posterior=True, effort=0.1)
+    data, *small = hebbline.plot(result)
+    assert "5, 15" in [text.get_text() for text in data.texts]
+    assert len(data.get_subplotspec().colspan) > 1
+    first, second, *_ = small[0].patches
+    assert first.get_x() + first.get_width() == pytest.approx(second.get_x())
