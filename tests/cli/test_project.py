@@ -42,7 +42,8 @@ def test_includes_point_one_way():
         f"{path.relative_to(ROOT)} includes {included}/"
         for path, layer in sources()
         for included in re.findall(r'#include "(\w+)/', path.read_text())
-        if included != layer and DEPTH[included] >= DEPTH[layer]
+        if included != layer and not (ROOT / layer / included).is_dir()
+        if DEPTH[included] >= DEPTH[layer]
     ]
     assert backwards == []
 
