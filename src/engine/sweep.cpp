@@ -63,12 +63,22 @@ Sweep::Sweep(const Parameter& parameter, std::string_view text)
   }
   size_ = static_cast<std::uint64_t>(count);
 
+  if (is_logarithmic_ && parameter.kind == Parameter::Kind::count) round_to_counts();
   // A range is monotonic, and a linear one is whole throughout if its first two values are.
-  const bool check_all = is_logarithmic_ && parameter.kind == Parameter::Kind::count;
-  for (std::uint64_t index = 0; index < size_ && (check_all || index < 2); ++index) {
+  for (std::uint64_t index = 0; index < size_ && index < 2; ++index) {
     check_number(parameter, (*this)[index].number);
   }
   check_number(parameter, (*this)[size_ - 1].number);
+}
+
+void Sweep::round_to_counts() {
+  std::vector<Value> counts;
+  for (std::uint64_t index = 0; index < size_; ++index) {
+    const double count = std::round(in_range(index));
+    if (counts.empty() || count != counts.back().number) counts.push_back({count});
+  }
+  listed_ = std::move(counts);
+  size_ = listed_.size();
 }
 
 void Sweep::scale_steps() {

@@ -23,6 +23,8 @@ class Sweep {
  private:
   [[nodiscard]] double in_range(std::uint64_t index) const;
   void scale_steps();
+  /// Rounds each value to a whole number, and drops those that then repeat.
+  void round_to_counts();
 
   std::uint64_t size_ = 0;
   std::vector<Value> listed_;

@@ -168,3 +168,8 @@ def test_a_weight_that_overflows_is_an_error_and_not_a_result(hebbline):
     done = hebbline(*"run --rule bcm --protocol pairing --set a_plus=1e15".split())
     assert (done.returncode, done.stdout) == (1, "")
     assert "no finite result" in done.stderr
+
+
+def test_a_log_sweep_of_a_count_is_rounded_without_repeats(hebbline):
+    run = ["run", "--rule", "pair", "--protocol", "pairing", "--sweep", "pairs=log:1:10:8"]
+    assert hebbline.column("pairs", *run) == [1, 2, 3, 4, 5, 7, 10]
