@@ -150,7 +150,7 @@ def _in_ms(
 
 def _support(series: Any) -> Numbers | None:
     """The time that pynapple says is covered, if it has gaps. Its ends are often just spikes."""
-    support = getattr(series, "time_support", ())
+    support: Any = getattr(series, "time_support", ())
     return _bounds_ms(support.values) if len(support) > 1 else None
 
 

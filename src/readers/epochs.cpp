@@ -10,6 +10,7 @@
 #include "core/text.hpp"
 #include "formats/workbook/any_table.hpp"
 #include "readers/spikes/headings.hpp"
+#include "readers/spikes/layout.hpp"
 #include "readers/spikes/nex.hpp"
 #include "readers/spikes/nwb.hpp"
 #include "system/file.hpp"
@@ -34,7 +35,7 @@ int fitness(const Heading& heading, const EndWords& end) {
   std::erase(bare, '_');
   for (const std::string_view filler : {"time", "t"}) {
     if (bare.starts_with(filler) && bare != "to") bare.erase(0, filler.size());
-    if (filler.size() > 1 && bare.ends_with(filler)) bare.resize(bare.size() - filler.size());
+    if (filler.size() > 1 && bare.ends_with(filler)) bare.erase(bare.size() - filler.size());
   }
   const auto is_among = [&](const std::string& name, std::string_view list) {
     return spikes::mentions(Heading{.text = name, .name = name}, list);
@@ -184,10 +185,15 @@ std::vector<TimeSpan> read_epochs(std::string bytes, const std::string& name, Pr
       table.header().empty() ? columns_by_cells(table) : columns_by_headings(table, progress);
   const double start_unit = ms_per_unit(table, start, stop, progress);
   const double stop_unit = ms_per_unit(table, stop, start, progress);
+  const auto time_ms = [&](const TextTable::Row& row, std::size_t column, double unit_ms) {
+    const std::optional<spikes::TimeCell> cell = spikes::parse_time(table, row[column]);
+    if (!cell || cell->unit.empty()) return unit_ms * table.number(row, column);
+    return milliseconds_in(cell->unit).value_or(unit_ms) * cell->number;
+  };
   std::vector<TimeSpan> epochs;
   for (TextTable::Row row; table.next(row);) {
-    const double start_ms = start_unit * table.number(row, start);
-    const double stop_ms = stop_unit * table.number(row, stop) + (stop_is_length ? start_ms : 0);
+    const double start_ms = time_ms(row, start, start_unit);
+    const double stop_ms = time_ms(row, stop, stop_unit) + (stop_is_length ? start_ms : 0);
     if (start_ms >= stop_ms) {
       fail("{}: the epoch starts at {} and stops at {}. Make it stop after it starts.",
            table.where(row), row[start], stop_is_length ? "once" : row[stop]);

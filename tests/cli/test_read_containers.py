@@ -83,6 +83,7 @@ SAVED = {
     "units.json": lambda path: PER_UNIT.to_json(path, orient="records"),
     "nested.json": text(json.dumps({u: {"spike_times": t} for u, t in LISTS.items()})),
     "pairs.json": text(json.dumps([[int(u), t] for t, u in zip(T, I, strict=True)])),
+    "pasted.json": text(f"```json\n// day 2\n{json.dumps(LISTS)}\n```\n"),
     "repr.txt": text(repr({int(unit): times for unit, times in TRAINS.items()})),
     "tuples.txt": lines("({u}, np.float64({t}))"),
     "lists.csv": lambda path: PER_UNIT.to_csv(path),
@@ -125,6 +126,11 @@ def test_a_printed_list_is_one_train_unless_shortened(hebbline, tmp_path):
         assert inspected(hebbline, "a.txt", "--time-unit", "s") == summary({"1": TRAINS["3"]})
     (tmp_path / "a.txt").write_text(np.array2string(T, threshold=5))
     assert "not printed" in hebbline.refusal("inspect", "a.txt", "--time-unit", "s")
+
+
+def test_a_word_in_a_list_does_not_cost_its_unit_in_silence(hebbline, tmp_path):
+    (tmp_path / "a.json").write_text(json.dumps({**LISTS, "3": ["n/a", *LISTS["3"]]}))
+    assert "'n/a' is not a number" in hebbline.refusal("inspect", "a.json", "--time-unit", "s")
 
 
 def test_a_result_in_json_is_still_an_experiment(hebbline, tmp_path):

@@ -66,6 +66,10 @@ DOUBTFUL = {
     "sparse counts": (LONG.assign(n_spikes=RANDOM.integers(1, 4, len(LONG))), "counts in bins"),
     "ms for s": (one_train(irregular(7, 400) * 1000 + RANDOM.random(400)), "time unit"),
     "case": (LONG.replace({"unit": {3: "a", 8: "A"}}), "differ only in case"),
+    "slip in an id": (
+        LONG.assign(unit=["about 8", *LONG.unit[1:]]),
+        "'about 8' was read as a unit",
+    ),
     "unassigned": (LONG.replace({"unit": {3: -1}}), "unassigned"),
     "row numbers": (LONG.assign(unit=range(len(LONG))), "count the rows"),
 }
@@ -121,7 +125,7 @@ def test_ids_that_recur_are_joined_in_every_format(hebbline, tmp_path, form, col
     levels = RANDOM.integers(1, 3, (len(LONG), len(columns)))
     table = pd.DataFrame(levels, columns=columns).assign(time_s=LONG.time_s)
     arrays = {name: table[name].to_numpy() for name in table}
-    table.to_csv(tmp_path / "a.csv", index=False)
+    table.iloc[:, ::-1].to_csv(tmp_path / "a.csv", index=False)
     scipy.io.savemat(tmp_path / "a.mat", {"sorted": arrays})
     np.savez(tmp_path / "a.npz", **arrays)
     expected = {".".join(map(str, ids)): list(rows.time_s) for ids, rows in table.groupby(columns)}
@@ -283,6 +287,7 @@ class TestNwb:
     "table",
     [
         "go,2,11",
+        "start,stop,label\n2000 ms,11 s,go",
         "tStart,tEnd,state\n2,11,go",
         "begintime,endtime,name\n2,11,go",
         "light_on,reward_to,start,stop,label\n0,1,2,11,go",

@@ -57,6 +57,7 @@ Made as_matrix(const std::vector<Value::Pointer>& rows) {
 class List {
  public:
   void add(double number) {
+    ++count_of_numbers_;
     if (others_.empty()) return numbers_.push_back(number);
     others_.push_back(scalar(number));
   }
@@ -64,12 +65,18 @@ class List {
   void add(const Value::Pointer& value) {
     const bool is_plain = value->shape.empty() && value->unit.empty();
     if (value->kind == Kind::numbers && is_plain) return add(value->numbers()[0]);
+    if (value->kind == Kind::text) word_ = value->text();
     for (const double number : numbers_) others_.push_back(scalar(number));
     numbers_.clear();
     others_.push_back(value);
   }
 
   [[nodiscard]] std::size_t size() const { return numbers_.size() + others_.size(); }
+
+  /// A text in a list that is too long to be a row of a table, and otherwise holds numbers.
+  [[nodiscard]] const std::string* stray_word() const {
+    return word_ && size() > 3 && 2 * count_of_numbers_ > size() ? &*word_ : nullptr;
+  }
 
   Made take() {
     if (others_.empty()) return Held::of(std::exchange(numbers_, {}));
@@ -86,6 +93,8 @@ class List {
  private:
   std::vector<double> numbers_;
   std::vector<Value::Pointer> others_;
+  std::size_t count_of_numbers_ = 0;
+  std::optional<std::string> word_;
 };
 
 class Parser {
@@ -138,7 +147,14 @@ class Parser {
   }
 
   char peek() {
-    at_ = std::min(text_.find_first_not_of(kSpace, at_), text_.size());
+    const auto skip_to = [&](std::size_t place) { at_ = std::min(place, text_.size()); };
+    skip_to(text_.find_first_not_of(kSpace, at_));
+    // Comments of Python, MATLAB and JavaScript, and the fences around pasted code.
+    while (at_ < text_.size() &&
+           std::string_view("#%/`").find(text_[at_]) != std::string_view::npos &&
+           (at_ == 0 || text_[at_ - 1] == '\n')) {
+      skip_to(text_.find_first_not_of(kSpace, text_.find('\n', at_)));
+    }
     return at_ < text_.size() ? text_[at_] : '\0';
   }
 
@@ -234,6 +250,8 @@ class Parser {
       }
       if (!take(',') && take(';')) end_row();
     }
+    if (const std::string* const word = items.stray_word())
+      refuse(quote(*word) + " is not a number. Correct it");
     if (rows.size() == 0) return items.take();
     end_row();
     return rows.take();

@@ -13,8 +13,8 @@
 namespace hebbline::spikes {
 namespace {
 
-/// Units may be numbered afresh within each of these.
-constexpr std::string_view kSites = "tetrode tt shank probe well plate array electrode";
+/// Units may be numbered afresh within each of these, of which the larger come first.
+constexpr std::string_view kSites = "plate array probe well shank tetrode tt electrode";
 /// One unit is not in two of these.
 constexpr std::string_view kScopes =
     "region brainregion area brainarea location hemisphere session recording animal mouse rat "
@@ -62,7 +62,10 @@ class IdFinder {
     if (parts.empty()) return;
     for (const std::size_t column : named("population pop")) parts.insert(parts.begin(), column);
     for (const std::size_t column : named(kSites)) {
-      if (recurs_across(column)) join_level(column, parts.size() - 1, remarks_.notes);
+      if (!recurs_across(column)) continue;
+      std::size_t place = parts.size() - 1;
+      while (place > 0 && site_rank(parts[place - 1]) > site_rank(column)) --place;
+      join_level(column, place, remarks_.notes);
     }
     for (const std::string_view names : words(kScopes)) {
       for (const std::size_t column : named(names)) {
@@ -118,6 +121,15 @@ class IdFinder {
     std::vector<std::string> titles;
     for (const std::size_t column : columns) titles.push_back(title(column));
     return "--unit-column " + quote(join(titles, ","));
+  }
+
+  /// From 1 for the largest kind of site; 0 for what is none.
+  [[nodiscard]] std::size_t site_rank(std::size_t column) const {
+    const std::vector<std::string_view> sites = words(kSites);
+    for (std::size_t k = 0; k < sites.size(); ++k) {
+      if (is_among(tags_[column].heading, sites[k])) return k + 1;
+    }
+    return 0;
   }
 
   [[nodiscard]] bool recurs_across(std::size_t column) const {

@@ -138,7 +138,9 @@ std::optional<TimeCell> parse_time(const TextTable& table, std::string_view cell
   const std::size_t end = cell.find_last_of("0123456789.") + 1;
   std::string_view word = trim(cell.substr(end));
   if (end == 0 || word.empty()) return std::nullopt;
-  if (word.starts_with('*')) word.remove_prefix(1);
+  for (const std::string_view mark : {"\u00A0", "\u202F", "*"}) {
+    if (word.starts_with(mark)) word.remove_prefix(mark.size());
+  }
   const auto number = table.parse(cell.substr(0, end));
   if (!number || !milliseconds_in(unit_named(word))) return std::nullopt;
   return TimeCell{*number, unit_named(word)};

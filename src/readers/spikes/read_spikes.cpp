@@ -65,19 +65,9 @@ void refuse_unless_text(const Source& source) {
 std::optional<Recording> read_literal(const std::string& bytes, const Source& source) {
   constexpr std::size_t kGlance = 4096;
   if (is_zip(bytes)) return std::nullopt;
-  const auto without_comments = [](std::string text) {
-    // Their line ends stay, for the messages.
-    for (std::size_t at = 0; (at = text.find_first_not_of(" \n", at)) != std::string::npos &&
-                             (text[at] == '#' || text[at] == '%');) {
-      text.erase(at, text.find('\n', at) - at);
-    }
-    return text;
-  };
-  if (!arrays::starts_like_literal(
-          without_comments(decode_text(bytes.substr(0, kGlance), source.path)))) {
+  if (!arrays::starts_like_literal(decode_text(bytes.substr(0, kGlance), source.path)))
     return std::nullopt;
-  }
-  const std::string text = without_comments(decode_text(bytes, source.path));
+  const std::string text = decode_text(bytes, source.path);
   arrays::Value::Pointer lists;
   try {
     lists = arrays::parse_literal(text, quote(source.path));

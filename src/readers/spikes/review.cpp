@@ -255,6 +255,17 @@ void review_names(Recording& recording, const std::string& name) {
         "{}: -1 was read as a unit, though sorters mark unassigned spikes so. Pick the others.",
         quote(name)));
   }
+  const auto is_numbered = [](const Unit& unit) { return parse_number(unit.id).has_value(); };
+  const auto stray = std::find_if(units.begin(), units.end(), [&](const Unit& unit) {
+    const std::string id = lower_case(unit.id);
+    return id == "nan" || id == "na" || id == "inf" ||
+           (!is_numbered(unit) && unit.times_ms.size() <= 1);
+  });
+  if (stray != units.end() && std::count_if(units.begin(), units.end(), is_numbered) > 1) {
+    recording.warnings.push_back(fmt::format(
+        "{}: {} was read as a unit, though the others have numbers. If it is a slip, correct it.",
+        quote(name), quote(stray->id)));
+  }
   const auto fires_once = [](const Unit& unit) { return unit.times_ms.size() == 1; };
   if (units.size() >= 20 && std::all_of(units.begin(), units.end(), fires_once)) {
     recording.warnings.push_back(fmt::format(
