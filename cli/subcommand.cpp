@@ -150,6 +150,7 @@ std::string Arguments::text(std::string_view name) const {
 
 std::string short_flag_of(std::string_view option) {
   if (option == "output") return "-o";
+  if (option == "quiet") return "-q";
   return option == "help" ? "-h" : "";
 }
 

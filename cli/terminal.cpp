@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
+#include <numeric>
 
 #include "core/parameter.hpp"
 #include "core/text.hpp"
@@ -48,6 +49,9 @@ class AlignedColumn {
     (is_text() ? after_ : before_) += width - before_ - after_;
   }
 
+  /// With the gap after it.
+  [[nodiscard]] std::size_t width() const { return before_ + after_ + 2; }
+
   [[nodiscard]] std::string heading() const {
     const std::string name = printable(column_->name);
     return padded(name, is_text() ? 0 : before_ + after_ - character_count(name));
@@ -75,15 +79,70 @@ class AlignedColumn {
   std::size_t after_ = 0;
 };
 
-void print_aligned(const Table& table) {
-  const std::vector<AlignedColumn> columns(table.columns.begin(), table.columns.end());
-  OutputFile out{std::string(kStandardOutput)};
-  for (std::size_t line = 0; line <= table.rows(); ++line) {
-    std::string text;
-    for (const AlignedColumn& column : columns) {
-      text += line == 0 ? column.heading() : column.cell(line - 1);
+using AlignedColumns = std::vector<AlignedColumn>;
+
+std::size_t width_of(const AlignedColumns& columns) {
+  return std::transform_reduce(columns.begin(), columns.end(), std::size_t{0}, std::plus(),
+                               [](const AlignedColumn& column) { return column.width(); });
+}
+
+/// With the gap that follows a line's last column.
+std::size_t screen_room() {
+  const char* const stated = std::getenv("COLUMNS");
+  const double columns =
+      std::clamp(parse_number(stated != nullptr ? stated : "").value_or(80), 20.0, 1e4);
+  const std::size_t width = terminal_width(stdout);
+  return 2 + (width > 0 ? width : static_cast<std::size_t>(columns));
+}
+
+/// A line for each column, which suits a few wide rows.
+Table turned(const Table& table) {
+  Table sideways{std::vector<Column>(table.rows() + 1, {"", Column::Kind::text})};
+  for (const Column& column : table.columns) {
+    for (std::size_t k = 0; k <= table.rows(); ++k) {
+      const std::string cell = k == 0 ? column.name : shown_cell(column, k - 1);
+      Column& into = sideways.columns[k];
+      (&column == table.columns.data() ? into.name : into.texts.emplace_back()) = cell;
     }
-    out.write(text.erase(text.find_last_not_of(' ') + 1) + '\n');
+  }
+  return sideways;
+}
+
+/// As many columns in each block as fit. Later blocks repeat the keys, or else the first column.
+std::vector<AlignedColumns> blocks_of(const Table& table, std::size_t room) {
+  std::vector<AlignedColumns> blocks(1);
+  AlignedColumns keys;
+  for (const Column& column : table.columns) {
+    const AlignedColumn aligned(column);
+    const bool has_own =
+        blocks.back().size() > keys.size() || width_of(keys) + aligned.width() <= room;
+    if (has_own && !keys.empty() && width_of(blocks.back()) + aligned.width() > room)
+      blocks.push_back(keys);
+    blocks.back().push_back(aligned);
+    if (keys.empty() || (column.is_key && width_of(keys) + aligned.width() <= 2 * room / 3))
+      keys.push_back(aligned);
+  }
+  return blocks;
+}
+
+void print_aligned(const Table& table) {
+  constexpr std::size_t kMostRowsTurned = 3;
+  const std::size_t room = screen_room();
+  std::vector<AlignedColumns> blocks = blocks_of(table, room);
+  const bool may_turn = blocks.size() > 1 && table.rows() > 0 && table.rows() <= kMostRowsTurned;
+  const Table sideways = may_turn ? turned(table) : Table{};
+  const bool turns = may_turn && (table.rows() == 1 || blocks_of(sideways, room).size() == 1);
+  if (turns) blocks = blocks_of(sideways, room);
+  OutputFile out{std::string(kStandardOutput)};
+  for (const AlignedColumns& columns : blocks) {
+    if (&columns != blocks.data()) out.write("\n");
+    for (std::size_t line = 0; line <= (turns ? sideways : table).rows(); ++line) {
+      std::string text;
+      for (const AlignedColumn& column : columns) {
+        text += line == 0 ? column.heading() : column.cell(line - 1);
+      }
+      out.write(text.erase(text.find_last_not_of(' ') + 1) + '\n');
+    }
   }
   out.commit();
 }

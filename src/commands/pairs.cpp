@@ -2,7 +2,8 @@
 
 #include <algorithm>
 
-#include "analysis/pairs/study.hpp"
+#include "analysis/connections/plasticity.hpp"
+#include "analysis/pairs/figures.hpp"
 #include "core/fail.hpp"
 #include "core/limits.hpp"
 
@@ -11,32 +12,16 @@ namespace {
 
 constexpr std::string_view kPairsExamples = R"(  Every pair of a recording, as a matrix:
     hebbline pairs session.nwb --rule triplet --set bounds=soft --plot matrix.png
-  Running against rest, and whether fine timing is the reason:
-    hebbline pairs kilosort4/ --rule cd --pre good --post 10-20 --epochs epochs.csv \
-      --surrogates 999
+  What fine timing adds to the rates, in each epoch:
+    hebbline pairs kilosort4/ --rule cd --set bounds=soft --pre good --post 10-20 \
+      --epochs epochs.csv --surrogates 999 --plot timing.png
+  Whether connections changed between epochs as the rules predict:
+    hebbline pairs session.nwb --rule pair --rule triplet --set bounds=soft --connected \
+      --epochs epochs.csv --plot scatter.png
   One pair over time:
-    hebbline pairs session.nwb --rule pair --pre 3 --post 7 --bin 60 --plot pair.png
-  This predicts what a synapse would do if there is one. It does not detect connections.)";
-
-void warn_of_gaps(const PairStudy& study, Progress& progress) {
-  const auto has_gaps = [](const Epoch& epoch) { return epoch.intervals.size() > 1; };
-  const auto is_lost = [](const Unit* unit) {
-    return unit->observed && unit->observed->size() > 1;
-  };
-  const Selection& selection = study.selection;
-  if (std::ranges::none_of(selection.epochs, has_gaps) &&
-      std::ranges::none_of(selection.pre, is_lost) &&
-      std::ranges::none_of(selection.post, is_lost)) {
-    return;
-  }
-  for (const ChosenRule& chosen : study.rules) {
-    if (chosen.rule.get() != &find_rule("bcm") || chosen.values["sliding"] == 0) continue;
-    progress.warn(fmt::format(
-        "{} takes the time between the stretches of an epoch for silence, in which its threshold "
-        "falls and potentiation soars. Give each stretch its own label, or --set sliding=0.",
-        chosen.label));
-  }
-}
+    hebbline pairs session.nwb --rule pair --set bounds=soft --pre 3 --post 7 --bin 60 \
+      --plot pair.png
+  Without --connected, this predicts what a synapse would do if there is one.)";
 
 void run_pairs(Session& session) {
   const Options& options = session.options;
@@ -45,10 +30,14 @@ void run_pairs(Session& session) {
   PairStudy study{.rules = std::move(rules),
                   .selection = {options, session.inputs, session.progress},
                   .surrogates = static_cast<std::uint64_t>(options.number("surrogates")),
-                  .jitter_ms = options.number("jitter_ms")};
+                  .jitter_ms = options.number("jitter_ms"),
+                  .seed = session.experiment.seed};
   study.selection.lay_bins(options, session.progress);
   if (options.has("jitter_ms") && study.surrogates == 0) {
     fail("--jitter-ms only shapes surrogates. Add --surrogates N, such as 999.");
+  }
+  if (options.has("fdr") && !options.flag("connected")) {
+    fail("--fdr only applies to the search for connections. Add --connected.");
   }
   for (const ChosenRule& chosen : study.rules) {
     RuleSetup setup(*chosen.rule, chosen.values);
@@ -58,8 +47,19 @@ void run_pairs(Session& session) {
     }
     study.changes.emplace_back(std::move(setup), session.experiment, session.progress);
   }
-  warn_of_gaps(study, session.progress);
-  predict_pairs(study, session.output, session.progress);
+  Output& output = session.output;
+  output.rank_rows(study.surrogates > 0 ? "z" : "dw");
+  if (options.flag("connected")) {
+    ConnectedPairs connected(study, options.number("fdr"), session.progress);
+    predict_pairs(study, output, session.progress,
+                  [&](Table& rows) { connected.add_columns(rows, session.progress); });
+    if (connected.compares()) output.rank_rows("measured_change");
+    if (output.draws() && connected.compares()) return output.set_figure(connected.scatter());
+  } else {
+    study.is_silent = study.selection.silent_units(options);
+    predict_pairs(study, output, session.progress);
+  }
+  if (output.draws()) output.set_figure(pairs_figure(study, output.table()));
 }
 
 }  // namespace
@@ -78,7 +78,9 @@ Command pairs_command() {
                {"surrogates", Kind::count, "N", "Test fine timing against N jittered copies", "0",
                 kCopies},
                {"jitter_ms", Kind::number, "MS",
-                "Width of the windows in which spikes are jittered", "25", kWindowMs}}),
+                "Width of the windows in which spikes are jittered", "25", kWindowMs},
+               {"connected", Kind::flag, "", "Keep the pairs with an excitatory connection"},
+               false_discovery_option()}),
           .run = run_pairs,
           .is_divisible = true};
 }

@@ -4,8 +4,12 @@ import csv
 import io
 import json
 import math
+import os
+import pty
 import resource
+import shutil
 import subprocess
+import termios
 
 import h5py
 import numpy as np
@@ -227,6 +231,105 @@ def test_surrogates_have_the_mean_that_their_windows_give(hebbline):
     assert float(row["dw_null"]) == pytest.approx(expected, rel=0.03)
 
 
+@pytest.mark.unsanitized
+@pytest.mark.parametrize("jitter_ms", [25, 100])
+def test_the_closed_form_is_what_surrogates_give(hebbline, jitter_ms):
+    trains = poisson(4, 250, 10000)
+    trains["2"] = np.append(trains["2"], trains["1"][::25] + 5)
+    trains["3"] = np.append(trains["3"], trains["3"] + 3)
+    stretches = "".join(f"{0.31 * k:.2f},{0.31 * k + 0.277:.3f},a\n" for k in range(32))
+    (hebbline.folder / "e.csv").write_text("start,stop,label\n" + stretches)
+    options = ["--epochs", "e.csv", "--pre", "1,3", "--jitter-ms", jitter_ms, "--surrogates", 9999]
+    rows = hebbline.rows("pairs", write(hebbline, trains), "--rule", "pair", *options)
+
+    random = np.random.default_rng(1)
+
+    def jittered(times):
+        start = np.floor(times / 310) * 310
+        kept = (times < start + 277) & (start < 32 * 310)
+        window = np.floor(times / jitter_ms) * jitter_ms
+        low, high = np.maximum(window, start), np.minimum(window + jitter_ms, start + 277)
+        return random.uniform(low[kept], high[kept], (600, kept.sum()))
+
+    def change(pre, post):
+        lags = post - pre[:, None]
+        lags = lags[np.abs(lags) < 400]
+        return 0.003 * (2 * np.exp(-lags[lags > 0] / 17).sum() - np.exp(lags[lags < 0] / 34).sum())
+
+    for row in rows[::2]:
+        null = np.array(list(map(change, *(jittered(trains[row[k]]) for k in ("pre", "post")))))
+        assert float(row["dw_null"]) == pytest.approx(null.mean(), abs=3 * stats.sem(null))
+        assert float(row["dw_null_sd"]) == pytest.approx(null.std(), rel=0.09)
+        tail = np.mean(null > float(row["dw"]))
+        assert float(row["p"]) == pytest.approx(2 * min(tail, 1 - tail), abs=0.1)
+
+
+def test_surrogates_stop_once_a_pair_is_plainly_ordinary(hebbline):
+    options = [write(hebbline, poisson(3, 100, 10000)), "--rule", "cd", "--surrogates"]
+    many = hebbline.rows("pairs", *options, 200_000, "--threads", 1)
+    assert many == hebbline.rows("pairs", *options, 20_000, "--threads", 3)
+    assert all(float(row["p"]) > 0.001 for row in many)
+
+
+def test_silent_units_are_left_out_unless_named(hebbline):
+    name = write(hebbline, {"1": [10, 500], "2": [15], "3": [5000]})
+    done = hebbline("pairs", name, *TRIPLET, "--to", 1)
+    assert list(by_pair(csv.DictReader(io.StringIO(done.stdout)))) == [("1", "2"), ("2", "1")]
+    assert "silent in the time analysed (1 of 3)" in done.stderr
+    named = hebbline.rows("pairs", name, *TRIPLET, "--to", 1, "--post", "2,3")
+    assert by_pair(named)["1", "3"] == 0
+
+
+def write_nwb(path, trains_s, observed_s, regions):
+    with h5py.File(path, "w") as file:
+        file.attrs["nwb_version"] = "2.6.0"
+        units = file.create_group("units")
+        units["id"] = np.arange(len(trains_s))
+        units["location"] = regions
+        for column, ragged in {"spike_times": trains_s, "obs_intervals": observed_s}.items():
+            units[column] = np.concatenate(ragged).astype(float)
+            units[f"{column}_index"] = np.cumsum([len(own) for own in ragged])
+
+
+def test_a_pair_has_the_time_in_which_both_were_observed(hebbline):
+    trains = list(poisson(3, 300, 30000).values())
+    observed = [[[0, 30]], [[0, 5], [8, 12]], [[15, 30]]]
+    write_nwb(hebbline.folder / "s.nwb", [t / 1000 for t in trains], observed, ["CA1"] * 3)
+    rows = hebbline.rows("pairs", "s.nwb", *TRIPLET, "--from", 0, "--to", 30)
+    pre, post = (t[(t < 5000) | ((t >= 8000) & (t < 12000))] for t in trains[:2])
+    dw = plain_loop("triplet:hc", pre, post)
+    assert [float(rows[0][key]) for key in ("dw", "dw_per_min", "pre_spikes")] == pytest.approx(
+        [dw, dw * 60 / 9, len(pre)]
+    )
+    assert [(row["pre"], row["post"]) for row in rows if not row["dw"]] == [("1", "2"), ("2", "1")]
+
+
+def test_the_summary_counts_by_region(hebbline):
+    trains = [times / 1000 for times in poisson(5, 200, 10000).values()]
+    write_nwb(hebbline.folder / "s.nwb", trains, [[[0, 10]]] * 5, ["CA3"] * 2 + ["CA1"] * 3)
+    done = hebbline("pairs", "s.nwb", "--rule", "pair", "--rule", "cd")
+    rows = csv.DictReader(io.StringIO(done.stdout))
+    across = [float(row["dw"]) > 0 for row in rows if row["pre"] < "2" <= row["post"]]
+    pair, cd = np.reshape(across, (2, 6))
+    assert (
+        f"Of 6 pairs from 'CA3' onto 'CA1', pair strengthens {pair.sum()} and weakens "
+        f"{6 - pair.sum()}; cd strengthens {cd.sum()} and weakens {6 - cd.sum()}. "
+        f"The rules agree on the direction in {(pair == cd).sum()}."
+    ) in done.stderr
+
+
+def test_shards_of_the_first_release_merge(hebbline, root):
+    stored = root / "tests/data/stored"
+    shutil.copy(root / "examples/recording.csv", hebbline.folder)
+    shards = [shutil.copy(path, hebbline.folder) for path in stored.glob("pairs_v1_*.shard")]
+    merged = hebbline.rows("merge", *shards)
+    options = "--rule pair --rule cd --pre 1,2 --post 2,3 --surrogates 130".split()
+    for old, new in zip(merged, hebbline.rows("pairs", "recording.csv", *options), strict=True):
+        assert list(old) == list(new)
+        for key in ("pre", "post", "dw", "dw_null", "dw_null_sd", "p", "q"):
+            assert float(old[key]) == pytest.approx(float(new[key]))
+
+
 def test_an_overflow_empties_one_cell(hebbline):
     trains = {"1": np.arange(400) * 50.0, "2": np.arange(400) * 50.0 + 5, "3": [1e6]}
     done = hebbline("pairs", write(hebbline, trains), "--rule", "bcm", "--set", "a_plus=1000")
@@ -322,3 +425,31 @@ def test_the_kilosort_recording(hebbline, shared):
     row = rows[100000]
     units = ["--pre", f"{folder}:{row['pre']}", "--post", f"{folder}:{row['post']}"]
     assert hebbline.rows("run", *TRIPLET, *units)[0]["dw"] == row["dw"] != "0"
+
+
+def on_screen(hebbline, width, *arguments):
+    screen, terminal = pty.openpty()
+    termios.tcsetwinsize(terminal, (24, width))
+    subprocess.run([BINARY, *arguments, "-q"], stdout=terminal, cwd=hebbline.folder, check=True)
+    os.write(terminal, b"end")
+    shown = b""
+    while not shown.endswith(b"end"):
+        shown += os.read(screen, 4096)
+    os.close(screen)
+    os.close(terminal)
+    lines = shown.decode().splitlines()[:-1]
+    assert max(map(len, lines)) <= width
+    return [line.split() for line in lines]
+
+
+def test_a_terminal_gets_the_top_rows_within_its_width(hebbline):
+    arguments = ["pairs", write(hebbline, poisson(10, 50, 5000)), "--rule", "pair"]
+    rows = hebbline.rows(*arguments)
+    top = sorted(rows, key=lambda row: -abs(float(row["dw"])))[:15]
+    wide = on_screen(hebbline, 120, *arguments)
+    assert [line[1:3] for line in wide[1:]] == [[row["pre"], row["post"]] for row in top]
+    headings = [line for line in on_screen(hebbline, 45, *arguments) if line[:1] == ["rule"]]
+    assert all(line[:3] == wide[0][:3] for line in headings)
+    assert [name for line in headings for name in line[3:]] == wide[0][3:]
+    turned = on_screen(hebbline, 45, *arguments, "--pre", "1", "--post", "2")
+    assert [line[0] for line in turned] == wide[0]

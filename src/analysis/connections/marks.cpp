@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <utility>
 
 namespace hebbline {
@@ -15,15 +14,6 @@ constexpr double kWorthFitting = 3;
 constexpr double kShapeShows = 12;
 /// No baseline is right to better than this share of its height, however long the recording.
 constexpr double kBaselineError = 0.01;
-
-/// Few counts are skewed. This is the signed root of the deviance of a Poisson count with that
-/// skewness, at `z` standard deviations from its mean.
-double unskewed(double z, double skewness) {
-  if (skewness < 1e-4) return z;
-  const double ratio = std::max(1 + z * skewness, 1e-12);
-  const double deviance = 2 * (ratio * std::log(ratio) - ratio + 1);
-  return std::copysign(std::sqrt(std::max(deviance, 0.0)) / skewness, z);
-}
 
 double mean_within(const Lags& counts, double reach_ms) {
   // Half a count, so that an empty stretch does not promise silence.
@@ -40,8 +30,6 @@ double mean_within(const Lags& counts, double reach_ms) {
 std::size_t place_of(const ShapeFamily& family) { return static_cast<std::size_t>(family.place); }
 
 }  // namespace
-
-double upper_tail(double z) { return std::erfc(z / std::numbers::sqrt2) / 2; }
 
 MarkFit::MarkFit(const Lags& counts, const Lags& first_echo, const Lags& second_echo,
                  const Lags& known)
@@ -160,7 +148,8 @@ Mark MarkFit::weigh(const ShapeFamily& family, const Shape& shape, bool with_bur
   const double misfit =
       kBaselineError * level_ * own_gain / *std::ranges::max_element(shape.height);
   const double sd = std::sqrt(variance + extra + misfit * misfit);
-  const double z = unskewed(score / sd, clumping * clumping * third_moment / (sd * sd * sd));
+  const double z =
+      unskewed(score / sd, clumping * clumping * std::max(third_moment, 0.0) / (sd * sd * sd));
   const double sem = std::sqrt(std::max(variance_with_mark, variance / 4) + extra) / gain;
   return {&family, &shape, spikes, sem, family.sign * z};
 }
@@ -207,17 +196,27 @@ void MarkFit::lift(std::size_t place) {
 void MarkFit::adapt_baseline() { flexibility_ = Flexibility(rest_waves_, mean_, level_); }
 
 Mark MarkFit::shared() const {
-  const double count = rest_[kZeroLag - 1] + rest_[kZeroLag];
-  const double beside = std::max(counts_[kZeroLag - 2], counts_[kZeroLag + 1]);
-  const double excess = count - 2 * level_;
-  Mark mark{.spikes = excess, .spikes_sem = std::sqrt(counts_[kZeroLag - 1] + counts_[kZeroLag])};
-  if (excess <= 0 || excess / 2 < 2 * (beside - level_)) return mark;
-  // Against the bins next to it, so that a broad peak does not count.
-  const double expected = 2 * std::max(level_, mean_within(counts_, 2));
   const double clumping = 1 + std::max(0.0, dot(*echoes_[0], *echoes_[1]));
-  const double sd = std::sqrt(1.3 * clumping * expected);
-  mark.z = std::max(0.0, unskewed((count - expected) / sd, sd / expected));
-  return mark;
+  Mark best;
+  // The blind bins, and then two that lie one further out: templates of one spike may be
+  // misaligned.
+  for (const std::size_t first : {kZeroLag - 1, kZeroLag, kZeroLag - 2}) {
+    const bool is_central = first + 1 == kZeroLag;
+    const double count = rest_[first] + rest_[first + 1];
+    Mark mark{.spikes = count - 2 * level_,
+              .spikes_sem = std::sqrt(counts_[first] + counts_[first + 1])};
+    const double beside = std::max(counts_[first - 1], counts_[first + 2]) - level_;
+    if (mark.spikes > std::max(0.0, (is_central ? 4 : 5) * beside)) {
+      // Against the bins next to it too, so that a broad peak does not count.
+      const double near =
+          counts_[first - 2] + counts_[first - 1] + counts_[first + 2] + counts_[first + 3];
+      const double expected = std::max(2 * level_, near / 2);
+      const double sd = std::sqrt(1.3 * clumping * expected);
+      mark.z = std::max(0.0, unskewed((count - expected) / sd, sd / expected));
+    }
+    if (is_central || (mark.z > best.z && mark.spikes > 1.2 * best.spikes)) best = mark;
+  }
+  return best;
 }
 
 Lags MarkFit::baseline() const {

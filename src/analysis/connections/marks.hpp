@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "analysis/connections/shapes.hpp"
+#include "analysis/pairs/deviates.hpp"
 
 namespace hebbline {
 
@@ -24,9 +25,6 @@ struct Mark {
 /// One for each Place.
 using Marks = std::array<Mark, kPlaces>;
 
-/// The chance of a deviate above `z`.
-double upper_tail(double z);
-
 class MarkFit {
  public:
   /// The echoes are those of the first and the second unit, and must outlive it. `known` is a part
@@ -39,8 +37,8 @@ class MarkFit {
   /// Fits the sizes of these marks' shapes, however small they come out.
   Marks measure(const Marks& marks);
 
-  /// A peak in the blind bins, too sharp for common input. Its `shape` is null, and its `z` is 0 if
-  /// there is no such peak.
+  /// A peak within 1 ms of zero, too sharp for a synapse or common input. Its `shape` is null, and
+  /// its `z` is 0 if there is no such peak.
   [[nodiscard]] Mark shared() const;
   /// The counts to expect without the marks, and what those add.
   [[nodiscard]] Lags baseline() const;

@@ -11,15 +11,15 @@ namespace hebbline {
 namespace {
 
 constexpr std::size_t kMostCorrelograms = 24;
-constexpr double kShownLagMs = 25;
+constexpr double kShownLagMs = 20;
 
-Panel correlogram_panel(const Connection& call, const Transmission& measured, bool has_legend) {
+Panel correlogram_panel(const Connection& call, const Transmission& measured) {
   const int colour = static_cast<int>(call.kind == Connection::Kind::excitatory   ? 1
                                       : call.kind == Connection::Kind::inhibitory ? 0
                                                                                   : 2);
   Series counts{.style = Series::Style::histogram, .colour = Series::kBlack, .faint = true};
-  Series fit{.label = has_legend ? "Fit" : "", .colour = colour};
-  Series baseline{.label = has_legend ? "Baseline" : "", .colour = Series::kBlack};
+  Series fit{.colour = colour};
+  Series baseline{.colour = Series::kBlack};
   const bool is_shared = call.kind == Connection::Kind::shared;
   for (std::size_t bin = 0; bin < kLagBins; ++bin) {
     if (std::abs(lag_of(bin)) > kShownLagMs) continue;
@@ -27,7 +27,7 @@ Panel correlogram_panel(const Connection& call, const Transmission& measured, bo
     counts.y.push_back(measured.counts[bin]);
     baseline.y.push_back(std::max(0.0, measured.baseline[bin]));
     const double fitted = std::max(0.0, measured.baseline[bin] + measured.marked[bin]);
-    fit.y.push_back(is_shared && is_blind(bin) ? measured.counts[bin] : fitted);
+    fit.y.push_back(is_shared && std::abs(lag_of(bin)) < 1 ? measured.counts[bin] : fitted);
   }
   fit.x = baseline.x = counts.x;
   const std::string size = fmt::format("{:.1f} %", 100 * std::abs(measured.probability));
@@ -106,8 +106,8 @@ std::vector<std::string> connections_by_region(const Network& network) {
   std::vector<std::string> lines;
   lines.reserve(counts.size());
   for (const auto& [regions, count] : counts) {
-    lines.push_back(fmt::format("{}: {} excitatory, {} inhibitory, {} shared.", regions, count[0],
-                                count[1], count[2]));
+    lines.push_back(fmt::format("Connections {}: {} excitatory, {} inhibitory, {} shared.", regions,
+                                count[0], count[1], count[2]));
   }
   return lines;
 }
@@ -117,12 +117,13 @@ Figure correlogram_sheet(const Network& network, const Selection& selection) {
   Figure figure{.columns = static_cast<int>(std::clamp<std::size_t>(shown.size(), 1, 4)),
                 .sheet = shown.size() > 2};
   for (const Connection* const call : shown) {
-    figure.panels.push_back(correlogram_panel(*call, network.transmission(*call, selection.time()),
-                                              figure.panels.empty()));
+    figure.panels.push_back(
+        correlogram_panel(*call, network.transmission(*call, selection.time())));
   }
+  if (!shown.empty()) figure.title = "Baseline in black, fit in colour";
   if (shown.size() < network.connections().size()) {
-    figure.title =
-        fmt::format("The clearest {} of {} calls", shown.size(), network.connections().size());
+    figure.title +=
+        fmt::format(". The clearest {} of {} calls", shown.size(), network.connections().size());
   }
   if (shown.empty()) {
     figure.panels.push_back({.title = "No connection is called",

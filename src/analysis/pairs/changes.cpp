@@ -91,7 +91,9 @@ Changes::Values Changes::play(const Patch& patch, std::span<const Version> versi
   for (double& time_ms : sample_ms) time_ms = just_before(time_ms);
   Values values{std::vector<double>(count * (sample_ms.size() + 1)), {}};
   if (rule_.is_random) values.sem.resize(values.dw.size());
-  if (sample_ms.empty() && has_unit_traces(rule_)) {
+  // A few pairs among many units are quicker one by one, and get the same bytes.
+  if (sample_ms.empty() && has_unit_traces(rule_) &&
+      patch.pre.size() * patch.post.size() < 50 * members) {
     parallel_for(versions.size(), [&](std::size_t k) {
       play_together(patch, versions[k], std::span(values.dw).subspan(k * members, members));
       progress_.advance(work / static_cast<double>(versions.size()));

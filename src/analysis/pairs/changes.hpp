@@ -27,6 +27,7 @@ class Changes {
   Changes(RuleSetup rule, const Experiment& experiment, Progress& progress);
 
   [[nodiscard]] const RuleSetup& rule() const { return rule_; }
+  [[nodiscard]] Progress& progress() const { return progress_; }
   [[nodiscard]] Values of(std::span<const UnitPair> pairs, const Epoch& epoch, double work) const;
   /// Each row, as in Values, gets its surrogates in their order and from one thread.
   void of_surrogates(std::span<const UnitPair> pairs, const Epoch& epoch, Surrogates surrogates,

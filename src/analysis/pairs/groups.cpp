@@ -10,7 +10,8 @@ namespace {
 constexpr std::size_t kMostRowsInPart = std::size_t{1} << 16U;
 constexpr double kPartNs = 5e8;
 
-UnitList piece_of(UnitList units, std::size_t k, std::size_t count) {
+template <class Item>
+std::span<Item> piece_of(std::span<Item> units, std::size_t k, std::size_t count) {
   const std::size_t first = k * units.size() / count;
   return units.subspan(first, (k + 1) * units.size() / count - first);
 }
@@ -18,7 +19,7 @@ UnitList piece_of(UnitList units, std::size_t k, std::size_t count) {
 }  // namespace
 
 std::vector<UnitPair> Group::pairs() const {
-  std::vector<UnitPair> distinct;
+  std::vector<UnitPair> distinct(listed.begin(), listed.end());
   distinct.reserve(pre.size() * post.size());
   for (const Unit* const from : pre) {
     for (const Unit* const to : post) {
@@ -55,6 +56,28 @@ std::vector<Group> groups_of(const Selection& selection, std::span<const Changes
         const UnitList own = piece_of(pre, k, count);
         groups.push_back(
             {rule, epoch, own, selection.post, unit_ns * static_cast<double>(own.size())});
+      }
+    }
+  }
+  return groups;
+}
+
+std::vector<Group> groups_of(std::span<const UnitPair> pairs, std::span<const Epoch> epochs,
+                             std::span<const Changes> rules, std::size_t wanted) {
+  std::vector<Group> groups;
+  for (std::size_t rule = 0; rule < rules.size(); ++rule) {
+    for (std::size_t epoch = 0; epoch < epochs.size(); ++epoch) {
+      const std::size_t bins = epochs[epoch].bin_ends_ms.size();
+      const std::size_t size = std::clamp<std::size_t>(kMostRowsInPart / bins, 1, 2 * kMostLanes);
+      const std::size_t count = std::max({static_cast<std::size_t>(pieces_of(pairs.size(), size)),
+                                          std::min(wanted, pairs.size()), std::size_t{1}});
+      for (std::size_t k = 0; k < count; ++k) {
+        Group& group =
+            groups.emplace_back(Group{rule, epoch, {}, {}, 1, piece_of(pairs, k, count)});
+        for (const auto& [pre, post] : group.listed) {
+          const std::size_t spikes = count_spikes(std::array{pre, post}, epochs[epoch].intervals);
+          group.cost_ns += rules[rule].cost_ns(static_cast<double>(spikes), true);
+        }
       }
     }
   }

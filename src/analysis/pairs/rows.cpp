@@ -40,6 +40,14 @@ std::vector<double> lengths_in_bins(const TimeSpans& time, const Epoch& epoch) {
 
 double finite_or_missing(double value) { return std::isfinite(value) ? value : kMissing; }
 
+void keep_rows(Table& table, std::span<const std::size_t> rows) {
+  const auto keep = [&](auto& cells) {
+    for (std::size_t k = 0; k < rows.size(); ++k) cells[k] = cells[rows[k]];
+    cells.resize(rows.size());
+  };
+  for (Column& column : table.columns) column.codes ? keep(*column.codes) : keep(column.numbers);
+}
+
 Column repeated_key(std::string name, std::vector<std::string> texts, std::size_t code,
                     std::size_t rows) {
   return {.name = std::move(name),

@@ -17,6 +17,9 @@ void add_time_keys(Table& table, const Selection& selection, std::size_t epoch);
 /// From `dw`: `dw_per_min`, then `pre_spikes` and `post_spikes`.
 void add_rates_and_counts(Table& table, std::span<const UnitPair> pairs, const Epoch& epoch);
 
+/// Of a table whose texts are coded. The rows must ascend.
+void keep_rows(Table& table, std::span<const std::size_t> rows);
+
 double finite_or_missing(double value);
 
 }  // namespace hebbline

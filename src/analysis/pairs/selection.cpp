@@ -234,7 +234,7 @@ std::string regions_of(UnitPair pair) {
     return unit->region.empty() ? "no region" : quote(unit->region);
   };
   if (pair.pre->region == pair.post->region) return "within " + shown(pair.pre);
-  return fmt::format("{} onto {}", shown(pair.pre), shown(pair.post));
+  return fmt::format("from {} onto {}", shown(pair.pre), shown(pair.post));
 }
 
 std::string silent_note(std::size_t silent, std::size_t units) {
@@ -311,6 +311,28 @@ bool Selection::is_post(const Unit* unit) const { return std::ranges::binary_sea
 double Selection::pairs() const {
   const auto in_both = std::ranges::count_if(pre, [&](const Unit* unit) { return is_post(unit); });
   return static_cast<double>(pre.size() * post.size()) - static_cast<double>(in_both);
+}
+
+std::vector<bool> Selection::silent_units(const Options& options) const {
+  Picked by_id;
+  for (const char* const option : {"pre", "post"}) {
+    for (const std::string& list : options.all(option)) {
+      by_id.insert(find_id(units, list));
+      for (const std::string_view item : split(list, ',')) by_id.insert(find_id(units, item));
+    }
+  }
+  const TimeSpans all = time();
+  std::vector<bool> is_silent;
+  for (const Unit& unit : units) {
+    const Unit* const own = &unit;
+    is_silent.push_back((is_pre(own) || is_post(own)) && !by_id.contains(own) &&
+                        count_spikes({&own, 1}, while_observed(unit, all)) == 0);
+  }
+  Selection rest = *this;
+  for (auto* const side : {&rest.pre, &rest.post}) {
+    std::erase_if(*side, [&](const Unit* unit) { return is_silent[place(unit)]; });
+  }
+  return rest.pairs() > 0 ? is_silent : std::vector<bool>(units.size());
 }
 
 TimeSpans Selection::time() const {

@@ -21,7 +21,7 @@ struct Epoch {
 /// The options that a Selection reads, then `more`, then those for reading spikes.
 std::vector<Option> with_selection_options(const std::vector<Option>& more);
 
-/// "CA3 onto CA1", or empty if neither unit has a region.
+/// "from CA3 onto CA1", or empty if neither unit has a region.
 std::string regions_of(UnitPair pair);
 std::string silent_note(std::size_t silent, std::size_t units);
 
@@ -34,6 +34,9 @@ struct Selection {
   [[nodiscard]] bool is_pre(const Unit* unit) const;
   [[nodiscard]] bool is_post(const Unit* unit) const;
   [[nodiscard]] double pairs() const;
+  /// For each unit of the recording, whether it is picked but never fires, unless it was named by
+  /// its id. None is marked if that would leave no pair.
+  [[nodiscard]] std::vector<bool> silent_units(const Options& options) const;
   /// That of all epochs together.
   [[nodiscard]] TimeSpans time() const;
   /// A unit's place in the recording.

@@ -75,7 +75,9 @@ Train within(Train train, const TimeSpan& interval) {
   return {first, std::lower_bound(first, train.end(), interval.stop_ms)};
 }
 
-double just_before(double time_ms) { return std::nextafter(time_ms - 2 * kSameTimeMs, -kInfinity); }
+double just_before(double time_ms) {
+  return std::nextafter(time_ms - 2 * same_time_ms(time_ms), -kInfinity);
+}
 
 std::vector<Patch> patches_of(std::span<const UnitPair> pairs, const TimeSpans& time) {
   std::vector<Patch> patches;
