@@ -181,6 +181,7 @@ void run_and_write(const ExperimentFile& file, const Arguments& arguments,
     route = dispatcher.emplace(std::move(setup)).route();
     if (outputs.can_stream()) route.stream = std::bind_front(&Outputs::stream, &outputs);
   }
+  route.is_screen = !outputs.can_stream() && !arguments.has("report");
   const Result result = run_with_messages(file, arguments, route);
   if (is_shard) return;
   const std::vector<std::string> plots = arguments.all("plot");

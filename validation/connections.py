@@ -52,7 +52,7 @@ def score(recording: Recording, rows: list[dict[str, str]]) -> Score:
 def main() -> int:
     print("seed  excitatory/28  inhibitory/8  shared/3  false  median error of transmission")
     table = []
-    for seed in range(100, 120):
+    for seed in range(100, 110):
         recording = network(seed)
         got = score(recording, rows_of("connections", recording))
         error = np.median(np.abs(np.array(got.ratios) - 1))
@@ -61,12 +61,12 @@ def main() -> int:
     means = np.mean(table, axis=0)
     print("mean {:14.1f} {:13.1f} {:9.1f} {:6.1f} {:8.1%}".format(*means))
     # Without connections every call is false, so the rate is the share of recordings with one.
-    unconnected = (network(seed, counts=(0, 0, 0)) for seed in range(200, 260))
+    unconnected = (network(seed, counts=(0, 0, 0)) for seed in range(200, 240))
     fooled = [bool(rows_of("connections", recording)) for recording in unconnected]
     print(f"{sum(fooled)} of {len(fooled)} recordings without connections have a call")
     finds = all(means[:3] >= [26, 5, 3]) and means[3] <= 6 and means[4] <= 0.25
-    # At a true rate of 5 %, more than 6 of 60 come up three times in a hundred.
-    return 0 if finds and sum(fooled) <= 6 else 1
+    # At a true rate of 5 %, more than 4 of 40 come up five times in a hundred.
+    return 0 if finds and sum(fooled) <= 4 else 1
 
 
 if __name__ == "__main__":

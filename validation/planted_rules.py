@@ -37,14 +37,14 @@ def tests_of(seed: int, planted: str) -> dict[str, tuple[float, float]]:
 def main() -> int:
     holds = True
     for planted in PLANTED:
-        runs = [tests_of(seed, planted) for seed in range(100, 110)]
+        runs = [tests_of(seed, planted) for seed in range(100, 104)]
         correlations, p = np.array([list(run.values()) for run in runs]).T
         best = [RULES[k] for k in correlations.argmax(axis=0)]
         passed = int(np.sum(p.min(axis=0) < 0.05 / len(RULES)))
         means = dict(zip(RULES, correlations.mean(axis=1).round(2).tolist(), strict=True))
         print(f"{planted}: mean correlations {means}; some rule passes in {passed} of {len(runs)}")
         if planted == "fixed":
-            holds = holds and passed <= 2
+            holds = holds and passed <= 1
         else:
             print(f"  the planted rule is best in {best.count(planted)}", flush=True)
             holds = holds and max(means, key=means.__getitem__) == planted

@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from harness import Disagreement, Peer, Workload, timed
-
 from workloads.w7_pairs import SAMPLES_PER_MS, read, write
 
 # As `connections` counts them.
@@ -31,7 +30,7 @@ def generated(units: int, minutes: int) -> Path:
 
 
 def pynapple(folder: Path, ours: pd.DataFrame) -> float:
-    """It runs the pairs of the first 20 units. Its time grows with the spikes of each first unit."""
+    """On the first 20 units, scaled by the spikes of each pair's first unit, as its time is."""
     import pynapple as nap
 
     samples, units = read(folder)

@@ -23,10 +23,10 @@ std::size_t sharers_of(const Dispatcher::Setup& setup) {
   return setup.ranks != nullptr ? setup.ranks->size() : 1;
 }
 
-std::size_t stored_parts_of(const Dispatcher::Setup& setup) {
-  if (setup.merged != nullptr) return setup.merged->identity().parts;
-  const RunIdentity* const earlier = setup.checkpoint ? setup.checkpoint->earlier() : nullptr;
-  return earlier != nullptr && setup.resumes ? earlier->parts : 0;
+/// The run that is merged or resumed; null for a fresh one.
+const RunIdentity* stored_run(const Dispatcher::Setup& setup) {
+  if (setup.merged != nullptr) return &setup.merged->identity();
+  return setup.checkpoint != nullptr && setup.resumes ? setup.checkpoint->earlier() : nullptr;
 }
 
 /// Of what was read and not of the files' bytes, since a recording may be a folder of raw data.
@@ -55,7 +55,11 @@ class Collector {
   Collector(const Dispatcher::Setup& setup, Session& session, const RunIdentity& identity,
             const TakePart& take)
       : checkpoint_(setup.checkpoint), session_(session), identity_(identity), take_(take) {
-    if (setup.shard > 0) shard_.emplace(setup.shard_path).write(start_of_part_file(identity));
+    // A resumed shard stays one of the version that cut it.
+    const RunIdentity* const stored = stored_run(setup);
+    if (setup.shard > 0)
+      shard_.emplace(setup.shard_path)
+          .write(start_of_part_file(stored != nullptr ? *stored : identity));
     if (checkpoint_ != nullptr) checkpoint_->begin(identity);
   }
 
@@ -101,13 +105,15 @@ class Collector {
 
 }  // namespace
 
-Dispatcher::Dispatcher(Setup setup)
-    : setup_(std::move(setup)),
-      sharers_(sharers_of(setup_)),
-      stored_parts_(stored_parts_of(setup_)) {
+Dispatcher::Dispatcher(Setup setup) : setup_(std::move(setup)), sharers_(sharers_of(setup_)) {
+  if (const RunIdentity* const stored = stored_run(setup_)) {
+    stored_parts_ = stored->parts;
+    is_of_first_release_ = stored->program_version.starts_with("0.1.");
+  }
   if (setup_.ranks == nullptr) return;
   sharers_ = setup_.ranks->agree_on(sharers_);
   stored_parts_ = setup_.ranks->agree_on(stored_parts_);
+  is_of_first_release_ = setup_.ranks->agree_on(is_of_first_release_ ? 1 : 0) == 1;
 }
 
 RunIdentity Dispatcher::identity_of(const Session& session, std::size_t parts) const {

@@ -37,7 +37,11 @@ class Dispatcher {
 
   /// Its `distribute` throws ShareDone after a shard, and on all ranks but the leader.
   [[nodiscard]] Route route() const {
-    return {std::bind_front(&Dispatcher::make_parts, this), sharers_, {}, stored_parts_};
+    return {std::bind_front(&Dispatcher::make_parts, this),
+            sharers_,
+            {},
+            stored_parts_,
+            is_of_first_release_};
   }
 
  private:
@@ -49,7 +53,8 @@ class Dispatcher {
 
   Setup setup_;
   std::size_t sharers_;
-  std::size_t stored_parts_;
+  std::size_t stored_parts_ = 0;
+  bool is_of_first_release_ = false;
 };
 
 }  // namespace hebbline

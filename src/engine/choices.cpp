@@ -128,6 +128,7 @@ std::vector<ChosenRule> choose_rules(Session& session, std::string_view fallback
     for (const std::string& member : members_of_all(preset)) {
       chosen.push_back(choose_rule(session, member));
       chosen.back().yields = chosen.back().rule->is_newcomer;
+      if (chosen.back().yields && session.output.is_of_first_release()) chosen.pop_back();
     }
   }
   return chosen;

@@ -25,6 +25,8 @@ struct Route {
   std::function<void(const Experiment&, const Table&)> stream = {};
   /// How many parts the checkpoint or shards of an earlier run count; 0 if there are none.
   std::size_t stored_parts = 0;
+  /// Whether that run began under version 0.1, whose `all` had fewer rules.
+  bool is_of_first_release = false;
   /// Whether the rows only go to a screen, where a ranked table shows its top alone.
   bool is_screen = false;
 };
@@ -45,6 +47,7 @@ class Output {
   /// depend on it.
   [[nodiscard]] std::size_t sharers() const { return route_.sharers; }
   [[nodiscard]] std::size_t stored_parts() const { return route_.stored_parts; }
+  [[nodiscard]] bool is_of_first_release() const { return route_.is_of_first_release; }
   void add_rows(const Table& rows);
   /// Says that rows matter by the magnitude of this column, which lets a screen leave out the rest.
   void rank_rows(std::string column) { ranked_by_ = std::move(column); }

@@ -162,7 +162,7 @@ def test_the_planted_rule_of_the_example_is_found(hebbline):
     done = hebbline("pairs", *EXAMPLE, *options, "--plot", "scatter.svg", "--threads", 3)
     assert "follows pair" in done.stderr
     assert "excitability" in done.stderr
-    assert "Change in transmission" in (hebbline.folder / "scatter.svg").read_text()
+    assert "Change in transmission since" in (hebbline.folder / "scatter.svg").read_text()
     rows = list(csv.DictReader(io.StringIO(done.stdout)))
     for rule in ("pair", "triplet"):
         own = [row for row in rows if (row["rule"], row["epoch"]) == (rule, "after")]

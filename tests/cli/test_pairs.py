@@ -330,6 +330,17 @@ def test_shards_of_the_first_release_merge(hebbline, root):
             assert float(old[key]) == pytest.approx(float(new[key]))
 
 
+def test_all_meant_fewer_rules_in_a_shard_of_the_first_release(hebbline, root):
+    rows = hebbline.rows("merge", root / "tests/data/stored/all_rules_v1.shard")
+    assert len(rows) == 11
+    now = {
+        row["rule"]: row["dw"]
+        for row in hebbline.rows(*"run --rule all --protocol pairing".split())
+    }
+    assert len(now) > 11
+    assert float(rows[0]["dw"]) == pytest.approx(float(now[rows[0]["rule"]]))
+
+
 def test_an_overflow_empties_one_cell(hebbline):
     trains = {"1": np.arange(400) * 50.0, "2": np.arange(400) * 50.0 + 5, "3": [1e6]}
     done = hebbline("pairs", write(hebbline, trains), "--rule", "bcm", "--set", "a_plus=1000")

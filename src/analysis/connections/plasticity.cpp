@@ -231,7 +231,8 @@ Figure ConnectedPairs::scatter() const {
   for (const Trial& trial : std::span(trials_).first(count)) {
     const Measured& measured = measured_[trial.epoch];
     Panel& panel = figure.panels.emplace_back(Panel{
-        .title = fmt::format("{}, {}", study_.rules[trial.rule].shown(), epochs[trial.epoch].label),
+        .title =
+            fmt::format("{}, {}", study_.rules[trial.rule].legend(), epochs[trial.epoch].label),
         .x = {"Predicted change in weight (%)"},
         .y = {"Measured change (%)"},
         .series = {{.style = Series::Style::points,

@@ -15,7 +15,7 @@ constexpr std::size_t kMostPanels = 24;
 constexpr std::size_t kMostCurves = 16;
 
 std::string name_of(const ChosenRule& rule, const Epoch& epoch) {
-  return epoch.label.empty() ? rule.shown() : fmt::format("{}, {}", rule.shown(), epoch.label);
+  return epoch.label.empty() ? rule.legend() : fmt::format("{}, {}", rule.legend(), epoch.label);
 }
 
 Axis unit_axis(const std::string& label, UnitList units, std::vector<double>& places) {
