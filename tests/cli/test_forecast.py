@@ -145,7 +145,7 @@ def test_a_damaged_posterior_is_refused(hebbline, old, new, words):
     ("data", "words"),
     [
         ("brzosko2015", "these data favour no theory"),
-        ("nevian2006_sc23", "cd is the rule that predicts best"),
+        ("nevian2006_sc23", "cd:vc5 is the rule that predicts best"),
     ],
 )
 def test_compare_ends_in_a_sentence(hebbline, data, words):

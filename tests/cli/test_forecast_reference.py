@@ -73,7 +73,7 @@ def cases():
         yield pytest.param(rows, id=f"{case[1] or 'novelty'} {case[0][:16]} {case[2]}", marks=marks)
 
 
-@pytest.mark.parametrize("rows", cases())
+@pytest.mark.parametrize("rows", list(cases()))
 def test_reference_values(rows, tmp_path, request):
     data = rows[0]["data"]
     if data == "bipoo1998":

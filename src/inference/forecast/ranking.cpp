@@ -32,7 +32,7 @@ std::vector<Contender> rank_contenders(std::span<const FittedModel> models, Prog
   std::vector<Contender> all;
   for (std::size_t k = 0; k < models.size(); ++k) {
     const ChosenRule& rule = models[k].rule();
-    all.push_back({rule.label, rule.shown(), is_no_rule(rule) ? Kind::baseline : Kind::theory,
+    all.push_back({rule.label, rule.legend(), is_no_rule(rule) ? Kind::baseline : Kind::theory,
                    hold_out_rows(models.subspan(k, 1), progress), weights[k],
                    models[k].posterior().log_evidence});
     check_sampling(models[k], progress, fewest_draws(all.back().rows));
