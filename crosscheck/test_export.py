@@ -9,7 +9,7 @@ from pathlib import Path
 import brian2 as b2
 import numpy as np
 import pytest
-from conftest import distances, output, random_trains
+from conftest import ROOT, distances, output, random_trains
 
 os.environ["NEURON_MODULE_OPTIONS"] = "-nogui"
 from neuron import h
@@ -32,7 +32,7 @@ parameters = { delay = { default = 0.0123456789, unit = "s" } }
 
 # Brian2 rounds delays to its grid, so the rules' own are whole here.
 EVENT_DRIVEN = {
-    "stdp": ("stdp:song2000", {"a_plus": 0.2, "a_minus": 0.21, **DELAYS}),
+    "stdp": ("stdp:song2000", {"a_plus": 0.02, "a_minus": 0.021, **DELAYS}),
     "stdp_ignore": ("stdp:guetig2003", {"ties": "ignore", "scheme": "restricted", **DELAYS}),
     "stdp_post_first": ("stdp:morrison2007", {"ties": "post_first"}),
     "vogels": ("vogels", {"eta": 0.0123456789}),
@@ -122,7 +122,8 @@ def in_brian2(case, dt_ms):
 
     pre, post = map(group, case.trains)
     if case.has_voltage:
-        post = b2.NeuronGroup(1, "v = (-55 + 25*sin(t/(7*ms)))*mV : volt")
+        post = b2.NeuronGroup(1, "dv/dt = 25*cos(t/(7*ms))*mV/(7*ms) : volt", method="rk4")
+        post.v = voltage(0) * b2.mV
     synapses = module["plastic_synapses"](pre, post)
     network = b2.Network(pre, post, synapses)
     if case.rewards:
@@ -243,3 +244,16 @@ def test_noise_and_draws_in_brian2(tmp_path):
     assert theirs.mean() == pytest.approx(ours["dw"], abs=6 * ours["dw_sem"])
     assert theirs.std() == pytest.approx(ours["dw_sem"] * np.sqrt(20000), rel=0.03)
     assert set(post.g) == {1}
+
+
+def test_the_tutorial(tmp_path, monkeypatch):
+    page = (ROOT / "docs/tutorials/network.md").read_text()
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    for command in page.split("```sh\n")[1].split("```")[0].splitlines():
+        output(*command.split()[1:])
+    b2.defaultclock.dt = 0.1 * b2.ms
+    b2.start_scope()
+    names = {}
+    exec(page.split("```py\n")[1].split("```")[0], names)
+    assert 0 < names["dw"][:100].mean() < names["dw"][100:].mean() <= 1

@@ -146,23 +146,33 @@ def test_nest_short_term(ours, agree, preset, model, synapse):
     agree(ours(f"stp:{preset}", pre, post, {}, "--trace")["size"], sizes)
 
 
+# Scales the weight and its changes, so that it causes no EPSP.
+SMALL = 1e-6
+
+
 def nest_clopath(pre, post, step_ms):
     nest.ResetKernel()
     nest.resolution = step_ms
     # NEST starts the after-current at the spike's onset, and not at its end.
     neuron = {"b": 0.0805, "V_reset": -49.5, "V_clamp": 33.0, "t_clamp": 2.0, "t_ref": 0.0}
     neuron |= {"I_sp": 400 * np.exp(2 / 40), "V_th_max": 30.4, "delay_u_bars": 4.0}
-    neuron |= {"tau_u_bar_minus": 10.0, "tau_u_bar_plus": 7.0, "A_LTD": 14e-5, "A_LTP": 8e-5}
+    neuron |= {
+        "tau_u_bar_minus": 10.0,
+        "tau_u_bar_plus": 7.0,
+        "A_LTD": 14e-5 * SMALL,
+        "A_LTP": 8e-5 * SMALL,
+    }
     cell = nest.Create("aeif_psc_delta_clopath", params=neuron)
     forcing = nest.Create("spike_generator", params={"spike_times": post - 1})
     nest.Connect(forcing, cell, syn_spec={"weight": 200.0})
     source = spike_source(pre - 1)
-    # A weight this small causes no EPSP, and the changes do not depend on it.
     nest.Connect(
-        source, cell, syn_spec={"synapse_model": "clopath_synapse", "weight": 0.5, "delay": step_ms}
+        source,
+        cell,
+        syn_spec={"synapse_model": "clopath_synapse", "weight": 0.5 * SMALL, "delay": step_ms},
     )
     nest.Simulate(pre[-1] + 5)
-    return nest.GetConnections(source, cell).weight / 0.5 - 1
+    return nest.GetConnections(source, cell).weight / (0.5 * SMALL) - 1
 
 
 @pytest.mark.parametrize(("rate_hz", "lag_ms"), [(20, 10), (20, -10), (50, 10)])

@@ -41,7 +41,10 @@ class BrianNotation final : public Notation {
 
   /// Added to the synapse's own variables, where a reward's pathway reaches them from outside.
   std::string_view suffix;
-  bool has_choices = false;
+  /// Brian2 handles the events at t once it has stepped the equations to t + dt.
+  bool is_after_step = false;
+  /// The locals that stand for definitions in a handler, by node.
+  std::map<std::uint32_t, std::string> stand_ins;
 
   Text as_number(const Text& text) override {
     return text.is_truth ? Text{"int(" + text.text + ")"} : text;
@@ -59,6 +62,7 @@ class BrianNotation final : public Notation {
   }
 
   Text mention(const Term& named) override {
+    if (stand_ins.contains(named.id)) return {stand_ins.at(named.id)};
     const auto is_it = [&](const Listing::Variable& each) { return each.value.is(named); };
     const bool is_own = is_definition(named) ||
                         std::any_of(listing_.variables.begin(), listing_.variables.end(), is_it);
@@ -72,7 +76,7 @@ class BrianNotation final : public Notation {
           "Keep v_post in a variable, and read that in on_reward.",
           listing_.label);
     }
-    if (name == "t") return {"t/ms", Text::product};
+    if (name == "t") return {is_after_step ? "(t + dt)/ms" : "t/ms", Text::product};
     if (name == "v_post") return {"v_post/mV", Text::product};
     if (name == "v_late") return {fmt::format("v_late{}", suffix)};
     if (name == "gap") return {fmt::format("(t - lastupdate{})/ms", suffix), Text::product};
@@ -91,7 +95,6 @@ class BrianNotation final : public Notation {
     if (function == "min") return Notation::call("clip", {first, number(-kInfinity), last});
     if (function == "max") return Notation::call("clip", {first, last, number(kInfinity)});
     if (function != "where") return Notation::call(function, arguments);
-    has_choices = true;
     const Text yes = infix(as_number(first), "*", arguments[1], Text::product);
     const Text no = infix(as_number(call("not", {first})), "*", last, Text::product);
     return last.text == "0" ? yes : arguments[1].text == "0" ? no : infix(yes, "+", no, Text::sum);
@@ -106,11 +109,13 @@ class BrianWriter {
     std::string text = parameters();
     text += model();
     for (const Event event : equations::kEvents) text += handler(event);
+    const bool has_choices = text.find("int(not ") != std::string::npos;
     text += starts();
     text += maker();
     text += reader();
     text += example();
-    return heading(listing_, notes(), "#") + "\nimport brian2\nfrom brian2 import ms\n" + text;
+    return heading(listing_, notes(has_choices), "#") + "\nimport brian2\nfrom brian2 import ms\n" +
+           text;
   }
 
  private:
@@ -123,7 +128,7 @@ class BrianWriter {
     return looks_back() || !listing_.voltage.is_nothing();
   }
 
-  std::vector<std::string> notes() {
+  std::vector<std::string> notes(bool has_choices) {
     std::vector<std::string> notes{
         "The result is dw, the fractional change in weight, which weight_change returns. " +
             listing_.when_to_read(),
@@ -134,7 +139,7 @@ class BrianWriter {
           "The equations are integrated at each step, so halve dt to check a result.");
     }
     if (reads_voltage()) notes.emplace_back("The target needs a variable v, in volts.");
-    if (notation_.has_choices) {
+    if (has_choices) {
       notes.emplace_back("Brian2 works out both sides of a condition, so both must be finite.");
     }
     for (std::string& note : notation_.renamings()) notes.push_back(std::move(note));
@@ -144,7 +149,8 @@ class BrianWriter {
   std::string parameters() {
     std::string text = "\nPARAMETERS = {\n";
     for (const auto& [written, slot] : listing_.parameters) {
-      const std::string value = notation_.number(written.value).text;
+      std::string value = notation_.number(written.value).text;
+      if (value.find_first_of(".ei") == std::string::npos) value += ".0";
       const std::string about = remark(written);
       text += fmt::format("    \"{}\": {},{}\n", notation_.name(slot),
                           value.ends_with("inf") ? "float(\"" + value + "\")" : value,
@@ -159,6 +165,48 @@ class BrianWriter {
     return text + fmt::format("}}\nDELAYS = {{{}}}\n", join(delays));
   }
 
+  [[nodiscard]] static bool needs(const Term& root, const Term& part) {
+    const std::vector<Term> cone = root.graph->cone(root);
+    return std::any_of(cone.begin(), cone.end(), [&](const Term& each) { return each.is(part); });
+  }
+
+  [[nodiscard]] bool is_in_model(const Term& definition) const {
+    const auto reads_it = [&](const Listing::Variable& each) {
+      return needs(each.slope, definition);
+    };
+    return definition->is_fixed || needs(listing_.dw, definition) ||
+           std::any_of(listing_.variables.begin(), listing_.variables.end(), reads_it);
+  }
+
+  /// In a handler, Brian2's subexpressions see the variables as they were before it. So each
+  /// statement follows locals for the definitions that it reads.
+  std::string statements(const std::vector<Statement>& handler) {
+    std::string lines;
+    std::vector<Term> fresh;
+    for (const Statement& statement : handler) {
+      for (const Term& term : listing_.graph->cone(statement.value)) {
+        const auto& all = listing_.definitions;
+        const auto named = std::find_if(all.begin(), all.end(),
+                                        [&](const Named& each) { return each.value.is(term); });
+        const auto is_it = [&](const Term& each) { return each.is(term); };
+        if (named == all.end() || term->is_fixed || std::any_of(fresh.begin(), fresh.end(), is_it))
+          continue;
+        const std::string& name = notation_.name(term);
+        const std::string local = is_in_model(term) ? notation_.spare_name(name + "_") : name;
+        lines += fmt::format("{} = {}\n", local, notation_.body(*named).text);
+        notation_.stand_ins[term.id] = local;
+        locals_.insert(local);
+        fresh.push_back(term);
+      }
+      lines += notation_.statement(statement) + "\n";
+      const Term& changed = statement.target.value;
+      if (changed->reads == 0) locals_.insert(notation_.name(changed));
+      std::erase_if(fresh, [&](const Term& each) { return (each->reads & changed->reads) != 0; });
+    }
+    notation_.stand_ins.clear();
+    return lines;
+  }
+
   std::string model() {
     std::string text = "\nMODEL = \"\"\"\n";
     for (const Listing::Variable& each : listing_.variables) {
@@ -171,6 +219,7 @@ class BrianWriter {
     }
     if (catches_up()) text += "lastupdate : second\n";
     for (const Named& each : listing_.definitions) {
+      if (!is_in_model(each.value)) continue;
       text += fmt::format("{} = {} : 1\n", notation_.name(each.value), notation_.body(each).text);
     }
     return text + fmt::format("dw = {} : 1\n\"\"\"\n", notation_.expression(listing_.dw).text);
@@ -178,16 +227,16 @@ class BrianWriter {
 
   std::string handler(Event event) {
     if (!listing_.has(event)) return {};
+    notation_.is_after_step = !listing_.is_event_driven;
     notation_.suffix = event == on_reward ? "_post" : "";
     std::string lines;
     if (catches_up() || (event == on_reward && !listing_.catch_up.empty())) {
       for (const Statement& each : listing_.catch_up) lines += notation_.statement(each) + "\n";
       lines += fmt::format("lastupdate{} = t\n", notation_.suffix);
     }
-    for (const Statement& each : listing_.handlers.at(event)) {
-      lines += notation_.statement(each) + "\n";
-    }
+    lines += statements(listing_.handlers.at(event));
     notation_.suffix = "";
+    notation_.is_after_step = false;
     return fmt::format("{} = \"\"\"\n{}\"\"\"\n", constant_of(event), lines);
   }
 
@@ -249,7 +298,7 @@ def plastic_synapses(source, target, effect=None, **connect):
         source,
         target,
         {model},
-        on_pre={pre} | ({{"effect": {catch_up}effect}} if effect else {{}}),
+        on_pre={pre} | ({{"effect": effect}} if effect else {{}}),
         on_post={post},
         delay=DELAYS,
         namespace=dict(PARAMETERS),{method}
@@ -262,7 +311,7 @@ def plastic_synapses(source, target, effect=None, **connect):
 )",
         fmt::arg("before", before), fmt::arg("after", after), fmt::arg("locals", locals()),
         fmt::arg("model", looks_back() ? "model" : "MODEL"), fmt::arg("pre", pathways({on_pre})),
-        fmt::arg("post", pathways({on_post, on_late_post})), fmt::arg("catch_up", effect_opening()),
+        fmt::arg("post", pathways({on_post, on_late_post})),
         fmt::arg("method", listing_.is_event_driven  ? ""
                            : listing_.noises.empty() ? "\n        method=\"rk4\","
                                                      : "\n        method=\"heun\","));
@@ -270,7 +319,10 @@ def plastic_synapses(source, target, effect=None, **connect):
     return text + R"(
 
 def reward_pathway(rewards, synapses):
-    """Makes each spike of the group `rewards` a reward for all the synapses."""
+    """Makes each spike of the group `rewards` a reward for all the synapses.
+
+    Brian2 warns that the order of execution may matter here. It does not.
+    """
     pathway = brian2.Synapses(rewards, synapses, on_pre=ON_REWARD, namespace=synapses.namespace)
     pathway.connect()
     pathway.pre.order = 2
@@ -278,24 +330,10 @@ def reward_pathway(rewards, synapses):
 )";
   }
 
-  /// The names that handlers use for a moment, which would otherwise change the target's variable.
-  std::string locals() {
-    std::set<std::string> names;
-    for (const auto& handler : listing_.handlers) {
-      for (const Statement& each : handler) names.insert(notation_.name(each.target.value));
-    }
-    for (const Listing::Variable& each : listing_.variables)
-      names.erase(notation_.name(each.value));
+  [[nodiscard]] std::string locals() const {
     std::string text;
-    for (const std::string& name : names) text += fmt::format(", \"{}\"", name);
+    for (const std::string& name : locals_) text += fmt::format(", \"{}\"", name);
     return text;
-  }
-
-  std::string effect_opening() {
-    if (!catches_up()) return {};
-    std::string lines;
-    for (const Statement& each : listing_.catch_up) lines += notation_.statement(each) + "; ";
-    return fmt::format("\"{}lastupdate = t; \" + ", lines);
   }
 
   std::string reader() {
@@ -348,6 +386,8 @@ if __name__ == "__main__":
 
   const Listing& listing_;
   BrianNotation notation_;
+  /// The names that handlers use for a moment, which would change a variable of the target.
+  std::set<std::string> locals_;
 };
 
 }  // namespace

@@ -29,7 +29,8 @@ constexpr std::string_view kTakenInNmodl =
     "private protected public register return short signed sizeof static struct switch template "
     "this throw true try typedef union unsigned using virtual void volatile while xor "
     "size std data get set type id next prev node prop modelname nil neuron container cache "
-    "dw gap kind t_event states rng v_late v_past oldest slot pre_delay post_delay lookback "
+    "instant dw gap kind t_event states rng v_late v_past oldest slot pre_delay post_delay "
+    "lookback "
     "on_pre on_post on_reward on_late_post catch_up where clip min max exprel exp_less_1 "
     "log_1_plus whole";
 
@@ -63,8 +64,6 @@ class NmodlNotation final : public Notation {
  public:
   using Notation::Notation;
 
-  std::set<const Helper*> helpers;
-
   [[nodiscard]] Text number(double value) const override {
     return Notation::number(std::clamp(value, -1e308, 1e308));
   }
@@ -74,12 +73,13 @@ class NmodlNotation final : public Notation {
     if (name.starts_with('_') || name.starts_with("nrn") || name.starts_with("hoc"))
       return "x" + name;
     if (is_among(name, "a_ b_ c_ x_")) return name + "_";
-    // Keywords are in capitals, and a state x brings the names x0 and Dx with it.
+    // Keywords are in capitals, and a state x brings the names x0 and Dx with it. C has y0 and j0.
     const auto is_capital = [](unsigned char letter) { return std::isupper(letter) != 0; };
     const auto claims = [&](const Listing::Variable& state) {
       return !listing_.is_event_driven && (name == state.name + "0" || name == "D" + state.name);
     };
-    const bool is_taken = is_among(name, kTakenInNmodl) ||
+    const bool is_bessel = !listing_.is_event_driven && is_among(name, "y j");
+    const bool is_taken = is_bessel || is_among(name, kTakenInNmodl) ||
                           (name.size() > 1 && std::all_of(name.begin(), name.end(), is_capital)) ||
                           std::any_of(listing_.variables.begin(), listing_.variables.end(), claims);
     return is_taken ? name + "_" : name;
@@ -107,9 +107,7 @@ class NmodlNotation final : public Notation {
       return Notation::call(fmt::format("a{}", function.substr(3)), arguments);
     }
     for (const Helper& helper : kHelpers) {
-      if (helper.function != function) continue;
-      helpers.insert(&helper);
-      return Notation::call(helper.name, arguments);
+      if (helper.function == function) return Notation::call(helper.name, arguments);
     }
     return Notation::call(function, arguments);
   }
@@ -127,7 +125,14 @@ class NmodlWriter {
     text += initial();
     text += derivative();
     text += net_receive();
-    return text + functions();
+    text += functions();
+    const std::string_view code = std::string_view(text).substr(text.find("\nNEURON {"));
+    std::string helpers;
+    for (const Helper& helper : kHelpers) {
+      if (code.find(fmt::format("{}(", helper.name)) == std::string_view::npos) continue;
+      helpers += fmt::format("\nFUNCTION {}{}\n", helper.name, helper.code);
+    }
+    return text + helpers;
   }
 
  private:
@@ -257,13 +262,15 @@ class NmodlWriter {
     using namespace equations;
     const bool post_first = listing_.timing.post_first;
     std::string text = R"(
-: Each event is sent on with its delay, and with a trace more to put those at equal times in order.
+: NEURON takes events at equal times as they were queued. A little more delay puts them in order.
+FUNCTION instant() { instant = 1e-11 + 2e-15*t }
+
 NET_RECEIVE(kind) {
     if (flag == 0) {
 )";
     const auto send = [&](Event event, std::string_view test, std::string_view delay, int place) {
       if (!listing_.has(event)) return;
-      const std::string tie = place == 0 ? "" : fmt::format(" + {}e-9", place);
+      const std::string tie = place == 0 ? "" : fmt::format(" + {}*instant()", place);
       text += fmt::format("        if (kind {} 0) {{ net_send({}{}, {}) }}\n", test, delay, tie,
                           event + 1);
     };
@@ -325,9 +332,6 @@ NET_RECEIVE(kind) {
     for (const Named& each : listing_.definitions) {
       text += fmt::format("FUNCTION {0}() {{ {0} = {1} }}\n", notation_.name(each.value),
                           notation_.body(each).text);
-    }
-    for (const Helper* helper : notation_.helpers) {
-      text += fmt::format("\nFUNCTION {}{}\n", helper->name, helper->code);
     }
     return text;
   }

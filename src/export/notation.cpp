@@ -103,6 +103,12 @@ const std::string& Notation::name(const Term& named) {
   return names_.at(named.id);
 }
 
+std::string Notation::spare_name(std::string like) const {
+  const auto has_it = [&](const auto& entry) { return entry.second == like; };
+  while (std::any_of(names_.begin(), names_.end(), has_it)) like += '_';
+  return like;
+}
+
 std::vector<std::string> Notation::renamings() {
   if (names_.empty()) choose_names();
   if (renamed_.empty()) return {};

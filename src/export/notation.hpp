@@ -35,6 +35,8 @@ class Notation {
   /// The expression that a definition stands for.
   Text body(const Named& definition) { return print(definition.value, true); }
   std::string statement(const Statement& statement);
+  /// A name like this one that nothing has.
+  [[nodiscard]] std::string spare_name(std::string like) const;
   /// A note on the names that had to change, if any did.
   [[nodiscard]] std::vector<std::string> renamings();
 
