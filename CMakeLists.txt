@@ -36,6 +36,10 @@ target_compile_definitions(hebbline_internal INTERFACE BOOST_ALL_NO_LIB)
 # Without contraction a lane rounds the same wherever it stands, so rows keep their bytes.
 target_compile_options(hebbline_internal INTERFACE
   -Wall -Wextra -Wpedantic -ffp-contract=off -fno-math-errno $<$<BOOL:${HEBBLINE_WERROR}>:-Werror>)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 13)
+  # It suspects any reference or span from a call with a temporary argument, such as a column's name.
+  target_compile_options(hebbline_internal INTERFACE -Wno-dangling-reference)
+endif()
 
 include(cmake/embed.cmake)
 include(cmake/unity.cmake)

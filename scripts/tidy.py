@@ -17,7 +17,7 @@ ROOT = Path(__file__).resolve().parents[1]
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "hebbline" / "tidy"
 # For files that the build does not compile.
 PLAIN_COMMAND = ["c++", "-std=c++20", f"-I{ROOT}/include", f"-I{ROOT}/src"]
-GCC_ONLY = {"-fno-gnu-unique", "-Wno-subobject-linkage"}
+GCC_ONLY = {"-fno-gnu-unique", "-Wno-dangling-reference", "-Wno-subobject-linkage"}
 WIDE_KERNELS = {"-DHEBBLINE_ISA=avx2", "-DHEBBLINE_ISA=avx512"}
 
 
