@@ -19,6 +19,7 @@ Option repeatable(std::string_view name, std::string_view placeholder, std::stri
 constexpr Option kOutput{"output", Kind::path, "FILE",
                          "Write the table to a .csv, .json or .h5 file instead"};
 constexpr Option kPlot{"plot", Kind::path, "FILE", "Draw the result to an .svg, .png or .pdf file"};
+constexpr Option kThreads{"threads", Kind::count, "N", "Never changes the result", "every core"};
 constexpr Option kQuiet{"quiet", Kind::flag, "", "Hide progress and notes, but not warnings"};
 
 std::vector<Option> flags_of(const Command& command) {
@@ -41,18 +42,23 @@ std::vector<Option> flags_of(const Command& command) {
   for (const Option& option : command.options) {
     if (!option.is_positional) flags.push_back(option);
   }
+  if (command.writes_code) {
+    flags.insert(
+        flags.end(),
+        {{"output", Kind::path, "FILE", "Write the code to a file instead"}, kThreads, kQuiet});
+    return flags;
+  }
   if (command.document == ".html") {
     flags.push_back({"report", Kind::path, "FILE.html", "Also write one page with every figure"});
   }
-  flags.insert(flags.end(),
-               {{"trials", Kind::count, "N", "How often anything random is repeated"},
-                {"seed", Kind::count, "S", "Picks the random numbers", "1"},
-                kOutput,
-                kPlot,
-                {"threads", Kind::count, "N", "Never changes the result", "every core"},
-                kQuiet,
-                {"resume", Kind::flag, "",
-                 "Continue from the checkpoint beside the -o file, if there is one"}});
+  flags.insert(flags.end(), {{"trials", Kind::count, "N", "How often anything random is repeated"},
+                             {"seed", Kind::count, "S", "Picks the random numbers", "1"},
+                             kOutput,
+                             kPlot,
+                             kThreads,
+                             kQuiet,
+                             {"resume", Kind::flag, "",
+                              "Continue from the checkpoint beside the -o file, if there is one"}});
   if (command.is_divisible) {
     flags.push_back(
         {"shard", Kind::text, "K/N", "Do the Kth of N shares, for 'hebbline merge'; needs -o"});

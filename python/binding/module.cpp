@@ -12,6 +12,7 @@
 #include "core/embedded.hpp"
 #include "core/fail.hpp"
 #include "engine/choices.hpp"
+#include "formats/hdf5/library.hpp"
 #include "plot/colours.hpp"
 #include "plot/render.hpp"
 #include "plot/table_figure.hpp"
@@ -165,6 +166,8 @@ int command_line(nb::handle words) {
 }
 
 void bind(nb::module_& module) {
+  // From the import on, no damaged file can take the session down.
+  hdf5::guard_against_crashes();
   // Loaded rules are cached until the process ends.
   nb::set_leak_warnings(false);
   nb::register_exception_translator(raise_in_python);

@@ -5,15 +5,11 @@
 #include <mutex>
 
 #include "binding.hpp"
-#include "formats/hdf5/library.hpp"
 
 namespace hebbline::python {
 namespace {
 
 constexpr std::chrono::milliseconds kGlance{50};
-
-/// From the import on, no damaged file can take the session down.
-[[maybe_unused]] const bool kIsGuarded = (hdf5::guard_against_crashes(), true);
 
 nb::object messages() { return nb::module_::import_("hebbline._messages"); }
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from . import _core
 from ._results import result_frame, save
-from ._rules import Rule
+from ._rules import name_and_text
 from ._spikes import read_spikes, units_of
 from ._times import library_of, refuse_unit
 from ._types import Pairs, Spikes, Unit
@@ -124,10 +124,8 @@ class Request:
     def _rule(self, given: Any) -> str:
         if isinstance(given, str | os.PathLike):
             return spelled("rule", given)
-        rule = Rule(given)
-        return (
-            rule.name if rule.text is None else self._hold(*os.path.splitext(rule.name), rule.text)
-        )
+        name, text = name_and_text(given)
+        return name if text is None else self._hold(*os.path.splitext(name), text)
 
     def _spikes(self, key: str, spikes: Spikes) -> str:
         if isinstance(spikes, str | os.PathLike):

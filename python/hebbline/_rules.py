@@ -30,6 +30,22 @@ def loaded(rule: RuleLike) -> _core.LoadedRule:
     return _load(rule.name, rule.text)
 
 
+def name_and_text(source: RuleLike, text: str | None = None) -> tuple[str, str | None]:
+    """Unchecked, since a posterior is a file that some commands take and no `Rule`."""
+    if isinstance(source, Rule):
+        return source.name, source.text
+    if isinstance(source, pd.DataFrame):
+        origin = origin_of(source)
+        if ".toml" not in origin.documents:
+            raise ValueError("this result holds no rule. Give that of a fit of one rule.")
+        fitted = os.path.basename(origin.experiment["rules"][0]).removesuffix(".toml")
+        return f"{fitted.partition(':')[0]}_fitted.toml", origin.documents[".toml"]
+    name = os.fspath(source)
+    if text is not None:
+        return name if _is_file(name) else name + ".toml", text
+    return name, _core.read_text(name) if _is_file(name) else None
+
+
 class Rule:
     """A built-in, fitted or hand-written rule. It pickles, and needs no file once it is made.
 
@@ -46,21 +62,7 @@ class Rule:
     text: str | None
 
     def __init__(self, source: RuleLike, text: str | None = None) -> None:
-        if isinstance(source, Rule):
-            self.name, self.text = source.name, source.text
-        elif isinstance(source, pd.DataFrame):
-            origin = origin_of(source)
-            if ".toml" not in origin.documents:
-                raise ValueError("this result holds no rule. Give that of a fit of one rule.")
-            fitted = os.path.basename(origin.experiment["rules"][0]).removesuffix(".toml")
-            self.name = f"{fitted.partition(':')[0]}_fitted.toml"
-            self.text = origin.documents[".toml"]
-        else:
-            self.name, self.text = os.fspath(source), text
-            if text is not None and not _is_file(self.name):
-                self.name += ".toml"
-            elif text is None and _is_file(self.name):
-                self.text = _core.read_text(self.name)
+        self.name, self.text = name_and_text(source, text)
         loaded(self)
 
     @property

@@ -120,3 +120,17 @@ def test_no_row_of_a_data_frame_is_a_comment():
     data = hebbline.data_set("wang2005_hc")
     data.loc[0, "id"] = "#1"
     assert hebbline.fit("cd:hc", data, free="none")["error"][0] == pytest.approx(2.809, abs=5e-4)
+
+
+def test_a_posterior_forecasts_as_its_file_does(tmp_path):
+    posterior = hebbline.fit("pair", "markram1997", posterior=True, effort=0.1, quiet=True)
+    hebbline.save(posterior, tmp_path / "posterior.toml")
+    held, stored = (
+        hebbline.predict(rule=rule, protocol="pairing", quiet=True)
+        for rule in (posterior, tmp_path / "posterior.toml")
+    )
+    assert held["dw_low"][0] < held["dw"][0] == stored["dw"][0] < held["dw_high"][0]
+
+
+def test_export_returns_the_code():
+    assert "Synapses" in hebbline.export("triplet", to="brian2", quiet=True)

@@ -65,7 +65,7 @@ class Pyramidal final : public Model {
     if (rule_.reads_voltage) return;
     warn_(
         fmt::format("{} does not read voltage, so location cannot affect it: its dw is that of "
-                    "the same spikes without a cell. kumar, shouval and cai do read it.",
+                    "the same spikes without a cell. clopath, kumar, shouval and cai do read it.",
                     rule_.name));
   }
 
