@@ -186,6 +186,8 @@ void Dispatcher::make_parts(Session& session, std::size_t parts, const MakePart&
   }
 
   check_earlier_run(session, identity);
+  // Whoever resumes or merges gives these anew, perhaps with another path to the same file.
+  session.progress.take_new_warnings();
   Collector collector(setup_, session, identity, take);
   if (setup_.resumes && setup_.checkpoint != nullptr) collector.take_saved();
   const std::size_t saved = collector.taken();

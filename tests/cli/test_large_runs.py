@@ -37,7 +37,11 @@ MANY_ROWS = "run --rule pair --protocol pairing --set pairs=1 --sweep lag_ms=-75
 def spikes(tmp_path):
     """A recording of nine units, as spikes.csv."""
     generator = np.random.default_rng(1)
-    events = zip(generator.integers(0, 9, 900), np.sort(generator.uniform(0, 9, 900)), strict=True)
+    events = zip(
+        generator.integers(0, 9, 900),
+        np.arange(900) / 100 + generator.uniform(0, 0.007, 900),
+        strict=True,
+    )
     lines = [f"{unit},{at:.5f}\n" for unit, at in events]
     (tmp_path / "spikes.csv").write_text("unit,time_s\n" + "".join(lines))
 
