@@ -36,8 +36,6 @@ class Peer:
     # Takes our table, raises Disagreement if its own answer differs, and returns its seconds for
     # the whole workload without compilation. A slow peer runs a share and scales the time.
     run: Callable[[pd.DataFrame], float]
-    # The ratio that we set out to reach, with AVX-512.
-    target: float | None = None
 
 
 @dataclass(frozen=True)
@@ -46,6 +44,8 @@ class Workload:
     title: str
     # Arguments of `hebbline`. Their times add up, and their tables are joined.
     commands: list[str]
+    # What our points or trials share that the peer's do not, and the accuracy that we ask for.
+    terms: str
     peers: list[Peer]
     # Arguments that, added to each command, make the work ten times as large; by what they grow.
     tenfold: dict[str, str] = field(default_factory=dict)

@@ -7,6 +7,7 @@ import os
 import platform
 import re
 import sys
+import time
 from collections.abc import Iterable
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -15,21 +16,26 @@ import pandas as pd
 from harness import Measured, Peer, Workload, measure
 
 INSTRUCTION_SETS = ("avx512", "avx2", "baseline")
+RUNS, LONG_RUN_S = 3, 5.0
 TRIVIAL = "run --rule pair --protocol pairing"
 
 
+def number_of(file: Path) -> int:
+    return int(file.stem.split("_")[0][1:])
+
+
 def load(names: list[str], small: bool) -> list[Workload]:
-    files = sorted((Path(__file__).parent / "workloads").glob("w*.py"))
+    files = sorted((Path(__file__).parent / "workloads").glob("w*.py"), key=number_of)
     wanted = [f for f in files if not names or f.stem.split("_")[0] in map(str.lower, names)]
     modules = [importlib.import_module(f"workloads.{file.stem}") for file in wanted]
     return [workload for module in modules for workload in module.workloads(small)]
 
 
-def fastest(arguments: str, threads: int = 1, isa: str = "") -> Measured:
+def fastest(arguments: str, threads: int = 1) -> Measured:
     """The best of a few runs, or of one if that is long."""
-    runs = [measure(arguments, threads, isa)]
+    runs = [measure(arguments, threads)]
     while len(runs) < 9 and sum(run.wall_s for run in runs) < 2:
-        runs.append(measure(arguments, threads, isa))
+        runs.append(measure(arguments, threads))
     return min(runs, key=lambda run: run.cpu_s if threads == 1 else run.wall_s)
 
 
@@ -69,27 +75,40 @@ def times(ratio: float) -> str:
     return f"{ratio:,.0f} x" if ratio >= 10 else f"{ratio:.1f} x"
 
 
-def compare_with_peers(workloads: list[Workload], peers: list[str]) -> bool:
-    sets = [isa for isa in INSTRUCTION_SETS if usable(isa)]
-    print_header(["Workload", "Ours (s)", "Peer", "Peer (s)", "Target", *sets])
+def our_seconds(workload: Workload, isa: str) -> list[float]:
+    return [sum(measure(c, isa=isa).cpu_s for c in workload.commands) for _ in range(RUNS)]
+
+
+def best_of_peer(peer: Peer, ours: pd.DataFrame) -> tuple[float | None, int]:
+    """Its best time and the number of its runs, which is 1 if a run is long."""
+    begun = time.perf_counter()
+    seconds = [peer_seconds(peer, ours)]
+    if seconds[0] is not None and time.perf_counter() - begun < LONG_RUN_S:
+        seconds += [peer_seconds(peer, ours) for _ in range(RUNS - 1)]
+    return None if None in seconds else min(filter(None, seconds)), len(seconds)
+
+
+def compare_with_peers(workloads: list[Workload], peers: list[str], sets: list[str]) -> bool:
+    """Each ratio sets the best of the peer's runs against the best of as many of ours."""
+    print_header(["Workload", "Shared; accuracy", "Ours (s)", "Peer", "Peer (s)", "Runs", *sets])
     all_agree = True
     for workload in workloads:
-        runs = {isa: [fastest(c, isa=isa) for c in workload.commands] for isa in sets}
-        seconds = {isa: sum(run.cpu_s for run in runs[isa]) for isa in sets}
-        table = pd.concat([run.table() for run in runs[sets[0]]], ignore_index=True)
-        ours = [f"{workload.name} {workload.title}", f"{seconds[sets[0]]:.3g}"]
+        table = pd.concat([measure(c).table() for c in workload.commands], ignore_index=True)
+        seconds = {isa: our_seconds(workload, isa) for isa in sets}
+        ours = [f"{workload.name} {workload.title}", workload.terms, f"{min(seconds[sets[0]]):.3g}"]
+        if not workload.peers:
+            print_row([*ours, "", "", str(RUNS), *[""] * len(sets)])
         for peer in workload.peers:
             if peers and not any(name.lower() in peer.name.lower() for name in peers):
                 continue
-            theirs = peer_seconds(peer, table)
+            theirs, runs = best_of_peer(peer, table)
             all_agree = all_agree and theirs is not None
-            target = f"{peer.target:g} x" if peer.target else ""
             if theirs is None:
-                print_row([*ours, peer.name, "failed", target, *[""] * len(sets)])
+                print_row([*ours, peer.name, "failed", "", *[""] * len(sets)])
             else:
-                ratios = [times(theirs / seconds[isa]) for isa in sets]
-                print_row([*ours, peer.name, f"{theirs:,.3f}", target, *ratios])
-            ours = ["", ""]
+                ratios = [times(theirs / min(seconds[isa][:runs])) for isa in sets]
+                print_row([*ours, peer.name, f"{theirs:,.2f}", str(runs), *ratios])
+            ours = ["", "", ""]
     return all_agree
 
 
@@ -117,12 +136,14 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("workloads", nargs="*", help="such as W1; by default all")
     parser.add_argument("--peer", action="append", default=[], help="only peers of this name")
+    parser.add_argument("--isa", action="append", help="only these kernels, such as avx2")
     parser.add_argument("--small", action="store_true", help="try the benchmark itself, quickly")
     parser.add_argument("--only", choices=["peers", "scaling"], help="print one of the two tables")
     options = parser.parse_args()
     workloads = load(options.workloads, options.small)
     print(f"{processor()}, {os.cpu_count()} logical cores")
-    agree = options.only == "scaling" or compare_with_peers(workloads, options.peer)
+    sets = [isa for isa in options.isa or INSTRUCTION_SETS if usable(isa)]
+    agree = options.only == "scaling" or compare_with_peers(workloads, options.peer, sets)
     if options.only != "peers" and not options.small:
         show_scaling(workloads)
     return 0 if agree else 1

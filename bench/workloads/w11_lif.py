@@ -41,4 +41,12 @@ def workloads(small: bool) -> list[Workload]:
     command = "run --cell lif:brian2 --set a_plus=0.01 --set a_minus=0.0105 --trials 1"
     command += f" --set duration_s={duration_s}"
     peer = Peer("Brian2", lambda ours: brian(ours, duration_s))
-    return [Workload("W11", "`lif`, 1,000 synapses for 100 s", [command], [peer])]
+    return [
+        Workload(
+            "W11",
+            "`lif`, 1,000 synapses for 100 s",
+            [command],
+            "Nothing; exact times against steps of 0.1 ms",
+            [peer],
+        )
+    ]

@@ -64,4 +64,12 @@ def nest_clopath(ours: pd.DataFrame) -> float:
 
 
 def workloads(small: bool) -> list[Workload]:
-    return [Workload("W12", "`clopath` over rate and lag", [COMMAND], [Peer("NEST", nest_clopath)])]
+    return [
+        Workload(
+            "W12",
+            "`clopath` over rate and lag",
+            [COMMAND],
+            "Settled periods are skipped; 1e-5 against steps of 0.1 ms",
+            [Peer("NEST", nest_clopath)],
+        )
+    ]

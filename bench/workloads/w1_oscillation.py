@@ -161,16 +161,30 @@ def nest_triplet(ours: pd.DataFrame) -> float:
 
 def workloads(small: bool) -> list[Workload]:
     grid = f"{GRID} --trials {20 if small else 100}"
-    numba = Peer("Numba", lambda ours: time_in_numba(cd_means, ours), 15)
+    numba = Peer("Numba", lambda ours: time_in_numba(cd_means, ours))
     peers = [numba, Peer("Scalar C++", scalar_loop), Peer("Brian2", brian)]
     tenfold = {
         "trials": "--trials 1000",
         "duration": "--set duration_s=1000",
         "sweep": "--sweep c_w=0.01:0.1:0.01",
     }
+    shared = "1,280 points share each trial's draws; exact"
+    one_point = "--protocol oscillation --sweep mod_hz=8 --sweep phase_deg=45"
+    one_point += f" --trials {2_000 if small else 64_000}"
     return [
-        Workload("W1", "`cd` on oscillations", [f"run --rule cd:sc23 {grid}"], peers, tenfold),
         Workload(
-            "W1", "with `triplet`", [f"run --rule triplet:hc {grid}"], [Peer("NEST", nest_triplet)]
+            "W1",
+            "`cd`, independent trials",
+            [f"run --rule cd:sc23 {one_point}"],
+            "Nothing; exact",
+            [numba],
+        ),
+        Workload("W1", "`cd`, a map", [f"run --rule cd:sc23 {grid}"], shared, peers, tenfold),
+        Workload(
+            "W1",
+            "`triplet`, a map",
+            [f"run --rule triplet:hc {grid}"],
+            shared,
+            [Peer("NEST", nest_triplet)],
         ),
     ]

@@ -152,7 +152,17 @@ def brian(ours: pd.DataFrame) -> float:
 
 
 def workloads(small: bool) -> list[Workload]:
-    peers = [Peer("Numba", numba_loop, 25), *([] if small else [Peer("Brian2", brian)])]
+    peers = [Peer("Numba", numba_loop), *([] if small else [Peer("Brian2", brian)])]
     tenfold = {"sweep": "--sweep eta=0.0011:0.002:0.0001", "duration": "--set pairs=500"}
     command = f"{COMMAND} --set accuracy={ACCURACY}"
-    return [Workload("W2", "`kumar` over rate and lag", [command], peers, tenfold)]
+    return [
+        Workload(
+            "W2",
+            "`kumar` over rate and lag",
+            [command],
+            "Settled periods are skipped; 1e-3",
+            peers,
+            tenfold,
+        ),
+        Workload("W2", "at the default accuracy", [COMMAND], "The same; 1e-5", []),
+    ]

@@ -214,7 +214,7 @@ def brian(ours: pd.DataFrame) -> float:
 
 
 def workloads(small: bool) -> list[Workload]:
-    peers = [Peer("Numba", numba_loop, 6), *([] if small else [Peer("Brian2", brian)])]
+    peers = [Peer("Numba", numba_loop), *([] if small else [Peer("Brian2", brian)])]
     tenfold = {"sweep": "--sweep g0=0.091:0.1:0.001", "duration": "--set duration_ms=5000"}
     command = f"{COMMAND} --set accuracy=1e-3"
-    return [Workload("W3", "`ping` map", [command], peers, tenfold)]
+    return [Workload("W3", "`ping` map", [command], "Nothing; 1e-3", peers, tenfold)]

@@ -132,7 +132,16 @@ def brian(ours: pd.DataFrame) -> float:
 
 
 def workloads(small: bool) -> list[Workload]:
-    peers = [Peer("Numba", numba_loop, 20), *([] if small else [Peer("Brian2", brian)])]
+    peers = [Peer("Numba", numba_loop), *([] if small else [Peer("Brian2", brian)])]
     tenfold = {"trials": "--trials 2560", "duration": f"--set duration_ms={10 * DURATION_MS}"}
     command = f"{COMMAND} --trials {32 if small else 256}"
-    return [Workload("W4", "`granule` with a tetanus", [command], peers, tenfold)]
+    return [
+        Workload(
+            "W4",
+            "`granule` with a tetanus",
+            [command],
+            "Nothing; the same 1 ms steps",
+            peers,
+            tenfold,
+        )
+    ]

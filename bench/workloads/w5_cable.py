@@ -266,11 +266,11 @@ def run_peer(
     return float(np.mean(seconds) * len(ours))
 
 
-def peers(pre_ms: Floats, target: float) -> list[Peer]:
+def peers(pre_ms: Floats) -> list[Peer]:
     # Arbor has only backward Euler, which at this step loses some of the spike's height.
     return [
-        Peer("NEURON", partial(run_peer, neuron_cell, 0.1, pre_ms), target),
-        Peer("Arbor", partial(run_peer, arbor_cell, 1.5, pre_ms), 2),
+        Peer("NEURON", partial(run_peer, neuron_cell, 0.1, pre_ms)),
+        Peer("Arbor", partial(run_peer, arbor_cell, 1.5, pre_ms)),
     ]
 
 
@@ -287,13 +287,23 @@ def workloads(small: bool) -> list[Workload]:
         motif += f" --set '{key}={' '.join(map(str, times))}'"
     sweep = f"{pairing} --sweep g_ka=0.085:0.115:0.002"
     tenfold = {"duration": "--set pairs=300", "sweep": "--sweep r_a=191:200:1"}
+    repeats = "Settled periods are skipped; steps from 0.025 ms"
     return [
-        Workload("W5", "`ca1`, one cell", [pairing], peers(regular, 8)),
-        Workload("W5", "a sweep of 16", [sweep], peers(regular, 15), tenfold),
+        Workload("W5", "`ca1`, one cell", [pairing], repeats, peers(regular)),
+        Workload("W5", "a sweep of 16", [sweep], repeats, peers(regular), tenfold),
         Workload(
-            "W5", "irregular spikes", [motif], peers(jittered, 8), {"duration": "--set repeats=10"}
+            "W5",
+            "irregular spikes",
+            [motif],
+            "Nothing; steps from 0.025 ms",
+            peers(jittered),
+            {"duration": "--set repeats=10"},
         ),
         Workload(
-            "W5", "irregular, fixed steps", [f"{motif} --set max_dt={DT_MS}"], peers(jittered, 8)
+            "W5",
+            "irregular, fixed steps",
+            [f"{motif} --set max_dt={DT_MS}"],
+            "Nothing; steps of 0.025 ms",
+            peers(jittered),
         ),
     ]

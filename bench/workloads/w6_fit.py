@@ -129,7 +129,14 @@ def differential_evolution(ours: pd.DataFrame) -> float:
 def workloads(small: bool) -> list[Workload]:
     names = list(FIXED)[: 1 if small else None]
     commands = [f"fit --rule cd:{name.split('_')[1]} --data {name}" for name in names]
-    peers = [Peer("SciPy with Numba", differential_evolution, 10)]
+    peers = [Peer("SciPy with Numba", differential_evolution)]
     return [
-        Workload("W6", "`cd` fitted to three data sets", commands, peers, {"starts": "--effort 10"})
+        Workload(
+            "W6",
+            "`cd` fitted to three data sets",
+            commands,
+            "Settled periods are skipped; exact",
+            peers,
+            {"starts": "--effort 10"},
+        )
     ]

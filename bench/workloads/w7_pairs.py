@@ -91,9 +91,12 @@ def workloads(small: bool) -> list[Workload]:
     is_real = KILOSORT.is_dir() and not small
     folder = KILOSORT if is_real else generated(60 if small else 403)
     title = f"all pairs of a {'Kilosort' if is_real else 'generated'} recording, `triplet`"
-    peers = [Peer("Numba", lambda ours: numba_loop(folder, ours), 8)]
-    usual = Workload("W7", title, [command(folder)], peers)
+    peers = [Peer("Numba", lambda ours: numba_loop(folder, ours))]
+    shared = "A unit's traces serve all its pairs; exact"
+    usual = Workload("W7", title, [command(folder)], shared, peers)
     if small:
         return [usual]
     # No added argument can lengthen a recording, so this is a workload of its own.
-    return [usual, Workload("W7", "10 x duration", [command(ten_times_as_long(folder))], [])]
+    longer = Workload("W7", "10 x duration", [command(ten_times_as_long(folder))], shared, [])
+    bounded = f"{command(folder)} --set bounds=soft"
+    return [usual, longer, Workload("W7", "with `bounds=soft`", [bounded], "Nothing; exact", [])]

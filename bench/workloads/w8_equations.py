@@ -50,6 +50,6 @@ def built_in(ours: pd.DataFrame) -> float:
 def workloads(small: bool) -> list[Workload]:
     rule = shlex.quote(str(ROOT / "examples/triplet_rule.toml"))
     command = f"run --rule {rule} {GRID} --trials {20 if small else 100}"
-    numba = Peer("Numba", lambda ours: time_in_numba(triplet_means, ours), 1)
-    peers = [Peer("Built-in `triplet`", built_in, 0.25), numba]
-    return [Workload("W8", "`triplet` as equations", [command], peers)]
+    numba = Peer("Numba", lambda ours: time_in_numba(triplet_means, ours))
+    peers = [Peer("Built-in `triplet`", built_in), numba]
+    return [Workload("W8", "`triplet` as equations", [command], "As W1's map; exact", peers)]

@@ -81,5 +81,14 @@ def nested_sampling(ours: pd.DataFrame) -> float:
 
 
 def workloads(small: bool) -> list[Workload]:
-    peers = [Peer("dynesty with Numba", nested_sampling, 20)]
-    return [Workload("W9", "The posterior of `cd`", [COMMAND], peers, {"draws": "--effort 10"})]
+    peers = [Peer("dynesty with Numba", nested_sampling)]
+    return [
+        Workload(
+            "W9",
+            "The posterior of `cd`",
+            [COMMAND],
+            "Settled periods are skipped; like error in the evidence",
+            peers,
+            {"draws": "--effort 10"},
+        )
+    ]

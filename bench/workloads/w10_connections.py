@@ -1,4 +1,4 @@
-"""W9: the connections among 400 simulated units in an hour, against correlograms alone."""
+"""W10: the connections among 400 simulated units in an hour, against correlograms alone."""
 
 import shlex
 from pathlib import Path
@@ -26,7 +26,7 @@ def generated(units: int, minutes: int) -> Path:
     samples = np.concatenate(trains)
     order = np.argsort(samples)
     ids = np.repeat(np.arange(units), [len(train) for train in trains])
-    return write(f"w9_{units}", samples[order], ids[order])
+    return write(f"w10_{units}", samples[order], ids[order])
 
 
 def pynapple(folder: Path, ours: pd.DataFrame) -> float:
@@ -56,6 +56,14 @@ def pynapple(folder: Path, ours: pd.DataFrame) -> float:
 
 def workloads(small: bool) -> list[Workload]:
     folder = generated(30, 10) if small else generated(400, 60)
-    peers = [Peer("pynapple", lambda ours: pynapple(folder, ours), 20)]
+    peers = [Peer("pynapple", lambda ours: pynapple(folder, ours))]
     command = f"connections {shlex.quote(str(folder))}"
-    return [Workload("W9", "connections among 400 units over an hour", [command], peers)]
+    return [
+        Workload(
+            "W10",
+            "connections among 400 units over an hour",
+            [command],
+            "Nothing; the peer only counts correlograms",
+            peers,
+        )
+    ]
