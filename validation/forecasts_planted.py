@@ -86,7 +86,7 @@ def main(cases: int) -> bool:
     covered = np.concatenate(each(values_covered, range(cases)))
     margin = round(3 * np.sqrt(0.9 * 0.1 / len(covered)), 3)
     passes = check(
-        f"{len(covered)} values in 90 % intervals", covered.mean(), 0.9 - margin, 0.9 + margin
+        f"{len(covered)} values in 90 % intervals", covered.mean(), *np.round([0.9 - margin, 0.9 + margin], 3)
     )
     first, excluded = np.mean(each(rule_found, range(cases)), axis=0)
     passes &= check(f"planted rule first, of {cases}", first, 0.8, 1)
