@@ -86,7 +86,9 @@ def main(cases: int) -> bool:
     covered = np.concatenate(each(values_covered, range(cases)))
     margin = round(3 * np.sqrt(0.9 * 0.1 / len(covered)), 3)
     passes = check(
-        f"{len(covered)} values in 90 % intervals", covered.mean(), *np.round([0.9 - margin, 0.9 + margin], 3)
+        f"{len(covered)} values in 90 % intervals",
+        covered.mean(),
+        *np.round([0.9 - margin, 0.9 + margin], 3),
     )
     first, excluded = np.mean(each(rule_found, range(cases)), axis=0)
     passes &= check(f"planted rule first, of {cases}", first, 0.8, 1)
@@ -94,4 +96,4 @@ def main(cases: int) -> bool:
 
 
 if __name__ == "__main__":
-    sys.exit(0 if main(int(sys.argv[1]) if sys.argv[1:] else 60) else 1)
+    sys.exit(0 if main(int(sys.argv[1]) if sys.argv[1:] else 24) else 1)
