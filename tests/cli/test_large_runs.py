@@ -26,7 +26,7 @@ EXPERIMENTS = {
     "pairs": "pairs spikes.csv --rule pair --rule cd".split(),
     "surrogates": "pairs spikes.csv --rule triplet --pre 1,2 --surrogates 150".split(),
     "compare": "compare --rule pair --data wang2005_hc --folds 3".split(),
-    "posterior": "compare --posterior --rule cd --data markram1997 --effort 0.05".split(),
+    "posterior": "compare --posterior --data markram1997 --effort 0.05".split(),
 }
 each_experiment = pytest.mark.parametrize("experiment", EXPERIMENTS.values(), ids=EXPERIMENTS)
 # Enough rows that a checkpoint starts at once, and cheap ones.
