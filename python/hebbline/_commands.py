@@ -85,6 +85,7 @@ def predict(
     synapse: str | None = None,
     corpus: Path | None = None,
     at: Path | pd.DataFrame | None = None,
+    residuals: bool = False,
     pre: Spikes = None,
     post: Spikes = None,
     sem: float | None = None,
@@ -117,6 +118,7 @@ def predict(
         synapse: Learn from the literature on a class, in place of --data.
         corpus: That literature; by default every built-in set.
         at: Forecast the protocols of a table, whatever their outcomes.
+        residuals: Score each forecast against that table's outcome.
         pre: Presynaptic spikes in place of a protocol: times, "FILE" or "FILE:UNIT".
         post: Postsynaptic spikes, likewise.
         sem: Of the planned experiment, which widens the interval; by default 0.
@@ -155,6 +157,8 @@ def pairs(
     bin: float | None = None,
     surrogates: int | None = None,
     jitter_ms: float | None = None,
+    connected: bool = False,
+    fdr: float | None = None,
     time_unit: TimeUnit | None = None,
     sample_rate: float | None = None,
     variable: str | None = None,
@@ -181,6 +185,8 @@ def pairs(
         bin: The time course, in bins this wide.
         surrogates: Test fine timing against N jittered copies; by default 0.
         jitter_ms: Width of the windows in which spikes are jittered; by default 25.
+        connected: Keep the pairs with an excitatory connection.
+        fdr: The share of connections that may be false; by default 0.05.
         time_unit: For times that do not state it. Bare numbers are otherwise in ms.
         sample_rate: Sampling rate, for times in samples.
         variable: Which array, table or sheet of a file holds the spikes.
@@ -499,8 +505,6 @@ def export(
     set: Settings | None = None,
     to: str | None = None,
     target_voltage: bool = False,
-    trials: int | None = None,
-    seed: int | None = None,
     threads: int = 0,
     quiet: bool = False,
 ) -> str:
@@ -511,8 +515,6 @@ def export(
         set: Values of parameters; `show` lists them.
         to: brian2, nmodl, or equations for a rule file.
         target_voltage: Read the neuron's voltage in place of the rule's own spike.
-        trials: How often anything random is repeated.
-        seed: Picks the random numbers; by default 1.
         threads: How many to use; 0 for every core. It never changes the result.
         quiet: Hide progress and notes, but not warnings.
 
