@@ -90,10 +90,11 @@ void Notation::choose_names() {
     std::string chosen = locals.contains(written) ? locals[written] : allowed(written);
     while (!locals.contains(written) &&
            (allowed(chosen) != chosen || !taken.insert(chosen).second)) {
-      chosen = allowed(chosen) != chosen ? allowed(chosen) : chosen + "_";
+      chosen = allowed(chosen) != chosen ? allowed(chosen) : fmt::format("{}_", chosen);
     }
     if (k >= lasting) locals.emplace(written, chosen);
-    if (k < lasting && chosen != written) renamed_.push_back(written + " is " + chosen);
+    if (k < lasting && chosen != written)
+      renamed_.push_back(fmt::format("{} is {}", written, chosen));
     names_.emplace(all[k].value.id, chosen);
   }
 }

@@ -91,7 +91,7 @@ std::shared_ptr<Held> Held::of(std::vector<Pointer> elements) {
 std::shared_ptr<Held> Held::record() { return held(Kind::structure, {}); }
 
 bool Held::add(const std::string& name, Pointer value) {
-  if (!members_.try_emplace(name, std::move(value)).second) return false;
+  if (!members_.emplace(name, std::move(value)).second) return false;
   fields.push_back(name);
   return true;
 }

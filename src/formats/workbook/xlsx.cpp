@@ -89,7 +89,7 @@ std::vector<CellStyle> read_styles(pugi::xml_node sheet) {
 std::string date_text(double days, bool counts_from_1904) {
   using std::chrono::year;
   const auto seconds = std::llround(days * 86400);
-  const std::string clock =
+  std::string clock =
       fmt::format("{:02}:{:02}:{:02}", seconds / 3600 % 24, seconds / 60 % 60, seconds % 60);
   if (days < 1) return clock;
   const std::chrono::sys_days origin = counts_from_1904 ? year(1904) / 1 / 1 : year(1899) / 12 / 30;

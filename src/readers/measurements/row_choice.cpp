@@ -126,6 +126,7 @@ void add_condition(Records& records, const std::string& condition,
     (is_negated ? wishes[&column].unwanted : wishes[&column].wanted).insert(plain);
     if (present.contains(plain)) continue;
     std::vector<std::string> cells;
+    cells.reserve(present.size());
     for (const auto& cell : present) cells.push_back(cell.second);
     const std::string message =
         fmt::format("{} has no row with {} in column {}. {}", records.name(), quote(value),

@@ -111,14 +111,13 @@ bool read_origin(const Words& words, std::string_view text, Title& title) {
   if (words.has_any("before pre") && !words.has_any("after post change dw ratio")) return false;
   // As in w/w0.
   const bool is_over_baseline = words.has_any("baseline") && has_slash && title.unit.empty();
+  const bool is_relative = words.has_any("relative rel");
+  const bool is_named_ratio = is_quotient || is_over_baseline || words.has_any("ratio fold");
   if ((is_quotient && befores > 1) || (is_change && is_over_baseline)) {
     title.origin = Origin::change;
-  } else if (is_quotient || is_over_baseline || words.has_any("ratio fold")) {
-    title.origin = Origin::ratio;
-  } else if (is_change) {
-    title.origin =
-        is_of_baseline && !words.has_any("relative rel") ? Origin::ratio : Origin::change;
-  } else if (is_of_baseline || words.has_any("normalised relative rel")) {
+  } else if (is_change && !is_named_ratio) {
+    title.origin = is_of_baseline && !is_relative ? Origin::ratio : Origin::change;
+  } else if (is_named_ratio || is_of_baseline || is_relative || words.has_any("normalised")) {
     title.origin = Origin::ratio;
   }
   if (title.origin != Origin::unstated) return true;

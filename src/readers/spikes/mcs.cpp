@@ -21,7 +21,7 @@ std::optional<Recording> read_mcs(const Source& source) {
   for (const std::string& session : data->names()) {
     const std::optional<hdf5::Object> streams = (*data)[session].find("TimeStampStream");
     for (const std::string& name : streams ? streams->names() : std::vector<std::string>()) {
-      paths.push_back(session + '/' + name);
+      paths.push_back(fmt::format("{}/{}", session, name));
       if (!stream || paths.back() == source.options.variable) stream = (*streams)[name];
     }
   }

@@ -21,7 +21,9 @@ constexpr double kLeastShare = 0.05;
 struct Spike {
   double time_ms;
   std::size_t unit;
-  auto operator<=>(const Spike&) const = default;
+  bool operator<(const Spike& other) const {
+    return std::pair(time_ms, unit) < std::pair(other.time_ms, other.unit);
+  }
 };
 
 /// In order of time. A spike is taken by the bits of its time, so that its twins are taken too.
