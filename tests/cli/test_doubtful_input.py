@@ -99,26 +99,36 @@ def write_rule(hebbline, equations, more=""):
 
 
 @pytest.mark.parametrize(
-    ("equations", "is_doubtful"),
+    ("equations", "settled"),
     [
-        ("dx/dt = -x/10; dy/dt = x - y/20; dw/dt = y*(1 - w)/1000", False),
-        ("dw/dt = (x - w)/1e5", True),
-        ("dx/dt = -x*x/20; dw/dt = x*x/20", True),
-        ("dx/dt = (y - x)/10; dy/dt = (x - y)/10 - y/1000; dw/dt = y/1000", True),
+        ("dw/dt = (x - w)/1e5", 1),
+        ("dx/dt = -x*x/20; dw/dt = x*x/20", 1),
+        ("dx/dt = (y - x)/10; dy/dt = (x - y)/10 - y/1000; dw/dt = y/1000", 1),
     ],
 )
-def test_a_rule_that_may_outlast_its_tail_is_asked_for_one(hebbline, equations, is_doubtful):
+def test_a_rule_that_outlasts_its_usual_tail_runs_on(hebbline, equations, settled):
     run = ["run", "--protocol", "pairing", "--set", "pairs=1"]
-    assert ("tail_ms" in said(hebbline, "", *run, *write_rule(hebbline, equations))) == is_doubtful
-    with_tail = write_rule(hebbline, equations, "tail_ms = 500")
-    assert "tail_ms" not in said(hebbline, "", *run, *with_tail)
+    assert hebbline.column("dw", *run, *write_rule(hebbline, equations)) == pytest.approx(
+        [settled], abs=1e-4
+    )
+    (cut_short,) = hebbline.column("dw", *run, *write_rule(hebbline, equations, "tail_ms = 500"))
+    assert cut_short < 0.99 * settled
 
 
-@pytest.mark.parametrize("unit", ["minute", "Days", "mHz", "1/min"])
-def test_a_unit_of_time_is_never_just_a_label(hebbline, unit):
-    more = f'parameters = {{ tau = {{ default = 1, unit = "{unit}" }} }}'
-    rule = write_rule(hebbline, "dx/dt = -x/tau; dw/dt = x", more)
-    assert "cannot be converted" in hebbline.refusal("run", "--protocol", "pairing", *rule)
+@pytest.mark.parametrize(
+    ("unit", "equation", "tau_ms"),
+    [
+        ("minute", "-x/k", 6e4),
+        ("Days", "-x/k", 8.64e7),
+        ("mHz", "-x*k", 1e6),
+        ("1/min", "-x*k", 6e4),
+    ],
+)
+def test_a_unit_of_time_is_never_just_a_label(hebbline, unit, equation, tau_ms):
+    more = f'parameters = {{ k = {{ default = 1, unit = "{unit}" }} }}'
+    rule = write_rule(hebbline, f"dx/dt = {equation}; dw/dt = x", more)
+    ours = hebbline.column("dw", "run", "--protocol", "pairing", "--set", "pairs=1", *rule)
+    assert ours == pytest.approx([tau_ms], rel=1e-5)
 
 
 def test_a_fit_with_nothing_free_says_so(hebbline):

@@ -16,7 +16,10 @@ def result(hebbline, values, *more, env=None):
 def trace(hebbline, values, *more):
     rows = hebbline.rows(*PING, "--trace", *flags(values), *more)
     texts = {key: np.array([row[key] for row in rows]) for key in rows[0]}
-    return {key: v if key in ("rule", "input") else v.astype(float) for key, v in texts.items()}
+    return {
+        key: v if key in ("rule", "input", "preset") else v.astype(float)
+        for key, v in texts.items()
+    }
 
 
 def rises(time_ms, values, level):

@@ -77,11 +77,17 @@ def test_noisy_results_do_not_depend_on_threads(hebbline):
     assert min(hebbline.column("dw_sem", *run)) > 0
 
 
+# What stands for the default of a key that is not set at first.
+UNSET = {"reward_ms": "50", "clamp_mv": "-40", "stp_u": "0.3"}
+UNSET |= dict.fromkeys(["stp_tau_rec", "stp_tau_fac", "stp_tau_inact"], "20")
+
+
 def declared(hebbline, rule):
     """Each parameter's default and range, as `show` lists them."""
     table = hebbline.text("show", rule).split("\nParameters\n")[1].split("\n\n")[0].splitlines()
     start, end = (re.search(rf"\b{name}\b", table[0]).start() for name in ("range", "meaning"))
-    return {row.split()[0]: (row.split()[1], row[start:end].strip()) for row in table[1:]}
+    listed = {row.split()[0]: (row.split()[1], row[start:end].strip()) for row in table[1:]}
+    return {key: (UNSET.get(key, default), valid) for key, (default, valid) in listed.items()}
 
 
 def others(value, valid):
@@ -105,8 +111,22 @@ MODES = [
     "c_post=0.5",
     "c_fac=0.5",
     "a_plus=0.05",
+    "stp=facilitating",
+    "reward_ms=50",
+    "et_step=0.1",
 ]
-SOLVED_EXACTLY = ["pair", "cd", "triplet", "bcm", "lee", "stdp", "vogels"]
+SOLVED_EXACTLY = [
+    "pair",
+    "cd",
+    "triplet",
+    "bcm",
+    "lee",
+    "stdp",
+    "vogels",
+    "reward",
+    "calcium",
+    "stp",
+]
 SPIKES = ["0 10 10.5 14 30 45 61 80", "4 10 22 27 35 52 70 71 95"]
 
 
@@ -126,6 +146,10 @@ def test_every_parameter_of_every_rule_moves_some_output(hebbline):
         assert len(parameters) > 5
         if rule in SOLVED_EXACTLY:
             del parameters["accuracy"]
+        if rule == "stp":
+            # It reads presynaptic intervals alone.
+            for key in ("window", "axonal_delay_ms", "dendritic_delay_ms"):
+                del parameters[key]
         for key, (default, valid) in parameters.items():
             tries = ((value, mode) for mode in modes for value in others(default, valid))
             if not any(moves(rule, f"rule.{key}", default, *attempt) for attempt in tries):

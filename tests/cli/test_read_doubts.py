@@ -320,3 +320,13 @@ def test_doubtful_epochs(hebbline, tmp_path, table, words):
 def test_two_files_that_share_spikes(hebbline, tmp_path):
     one_train(TRAINS["3"]).to_csv(tmp_path / "a.csv")
     assert "share 30" in warnings_of(hebbline, "run", "--rule=pair", "--pre=a.csv", "--post=a.csv")
+
+
+@pytest.mark.parametrize(
+    ("times", "kept"), [("0 -0.25 -0.25", 3), ("9 3 5 0 0", 5), ("3 5 9 0 0", 3)]
+)
+def test_a_lone_train_loses_its_end_only_with_a_warning(hebbline, times, kept):
+    (hebbline.folder / "lone.txt").write_text("\n".join(["time_ms", *times.split()]))
+    assert hebbline.column("spikes", "inspect", "lone.txt") == [kept]
+    said = hebbline("inspect", "lone.txt", "--quiet").stderr
+    assert ("left out" in said) == (kept < len(times.split()))

@@ -99,7 +99,7 @@ def test_run_runs_the_command_that_the_file_names(hebbline, lab):
         ("set.lag_ms = 5 µs", "numbers carry no unit"),
         ("set.lag_ms = \N{MINUS SIGN}5", "minus signs"),
         ("cell = “ping”", "plain ones"),
-        ('cell = """\\\n  Ö"""', "after a backslash"),
+        ('cell = """\\\n  Ö"""', "unknown cell 'Ö'"),
         ("[=]", "not TOML"),
         pytest.param("a" + ".a" * 200_000 + " = 1", "more than 64", id="deep key"),
         pytest.param("a = " + "[" * 100 + "]" * 100, "more than 64", id="deep list"),

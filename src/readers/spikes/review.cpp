@@ -60,12 +60,18 @@ void drop_filling(Recording& recording, const std::string& name) {
   if (!std::all_of(units.begin(), units.end(), is_as_long) ||
       std::none_of(units.begin(), units.end(), has_spikes))
     return;
+  // A lone train needs no filling, so its end may as well be spikes out of order.
+  const bool is_lone = units.size() == 1;
+  const std::vector<double>& first = units.front().times_ms;
+  const auto end = first.end() - run_at_end(first, filling);
+  if (is_lone && (end - first.begin() < 3 || !std::is_sorted(first.begin(), end))) return;
   for (Unit& unit : units) {
     std::vector<double>& times = unit.times_ms;
     times.erase(times.end() - run_at_end(times, filling), times.end());
   }
-  recording.notes.push_back(fmt::format("{}: {} after a unit's last spike were left out.",
-                                        quote(name), filling == 0 ? "zeros" : "negative numbers"));
+  (is_lone ? recording.warnings : recording.notes)
+      .push_back(fmt::format("{}: {} after a unit's last spike were left out.", quote(name),
+                             filling == 0 ? "zeros" : "negative numbers"));
 }
 
 /// Whether the ascending runs of a train lie over one another in time, or one drops below zero.
