@@ -177,7 +177,7 @@ def test_resume_after_a_full_disk(hebbline, tmp_path, flags):
     output = tmp_path / flags[-1]
     expected = output.read_bytes()
     output.write_text("old")
-    until_the_disk_is_full(tmp_path, [*MANY_ROWS, *flags], 3_000_000)
+    until_the_disk_is_full(tmp_path, [*MANY_ROWS, *flags], len(expected) // 3)
     assert output.read_text() == "old"
     assert "resuming after" in hebbline(*MANY_ROWS, *flags, "--resume").stderr
     assert output.read_bytes() == expected

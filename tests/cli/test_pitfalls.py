@@ -113,7 +113,8 @@ MODES = [
     "a_plus=0.05",
     "stp=facilitating",
     "reward_ms=50",
-    "et_step=0.1",
+    "et_step=0.1 stp=facilitating",
+    "eta=0.001",
 ]
 SOLVED_EXACTLY = [
     "pair",
