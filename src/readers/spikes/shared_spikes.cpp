@@ -21,6 +21,7 @@ constexpr double kLeastShare = 0.05;
 struct Spike {
   double time_ms;
   std::size_t unit;
+  bool operator==(const Spike&) const = default;
   bool operator<(const Spike& other) const {
     return std::pair(time_ms, unit) < std::pair(other.time_ms, other.unit);
   }
