@@ -4,6 +4,8 @@ set(CMAKE_SYSTEM_NAME Linux)
 set(CMAKE_SYSTEM_PROCESSOR aarch64)
 set(CMAKE_C_COMPILER aarch64-linux-gnu-gcc)
 set(CMAKE_CXX_COMPILER aarch64-linux-gnu-g++)
+# Notes on how GCC before 10 passed arguments.
+set(CMAKE_CXX_FLAGS_INIT -Wno-psabi)
 set(CMAKE_SYSROOT ${SYSROOT})
 set(CMAKE_TRY_COMPILE_PLATFORM_VARIABLES SYSROOT)
 foreach(kind INCLUDE LIBRARY PACKAGE)

@@ -19,6 +19,12 @@ if(HEBBLINE_WIDE_KERNELS AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64"
    AND CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
   list(APPEND instruction_sets avx2 avx512)
   target_compile_definitions(hebbline_internal INTERFACE HEBBLINE_X86_KERNELS)
+  set(sealing_linker ${CMAKE_LINKER})
+  if(CMAKE_LINKER MATCHES "lld[^/]*$")
+    # CMake pairs Clang with LLD, which cannot dissolve groups of sections.
+    find_program(GNU_LINKER ld.bfd REQUIRED)
+    set(sealing_linker ${GNU_LINKER})
+  endif()
 endif()
 
 # Compiles files as the targets NAME_baseline and so on, and appends the objects to the list `into`.
@@ -41,7 +47,7 @@ function(hebbline_add_kernels into name)
     string(LENGTH ${isa} length)
     set(sealed ${CMAKE_CURRENT_BINARY_DIR}/${target}.o)
     add_custom_command(OUTPUT ${sealed}
-      COMMAND ${CMAKE_LINKER} -r --force-group-allocation -o ${sealed} ${compiled}
+      COMMAND ${sealing_linker} -r --force-group-allocation -o ${sealed} ${compiled}
       COMMAND ${CMAKE_OBJCOPY} --wildcard --keep-global-symbol=_ZN8hebbline${length}${isa}* ${sealed}
       DEPENDS ${target} ${compiled}
       COMMAND_EXPAND_LISTS VERBATIM)
