@@ -51,7 +51,8 @@ class Neuron {
 
   /// exp(-x) for the x <= 1/8 of half a step, to 1e-11.
   static double decay(double x) {
-    return 1 - x * (1 - x * (1. / 2 - x * (1. / 6 - x * (1. / 24 - x * (1. / 120 - x / 720)))));
+    return 1 -
+           x * (1 - x * (1. / 2 - x * (1. / 6 - x * (1. / 24 - x * (1. / 120 - x * (1. / 720))))));
   }
 
   /// Classical Runge-Kutta.
