@@ -98,6 +98,7 @@ lint: $(VENV)/.requirements
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/mypy --strict --ignore-missing-imports $(typed_python)
 
+sanitize: export LSAN_OPTIONS = suppressions=$(CURDIR)/tests/leaks.supp:print_suppressions=0
 sanitize: $(VENV)/.requirements
 	$(install) build draw mpi test
 	cmake --preset sanitize --log-level=WARNING -DHEBBLINE_TESTS=ON

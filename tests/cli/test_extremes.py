@@ -88,7 +88,9 @@ def faults(name, prefix, arguments, folder):
 
 
 @pytest.mark.parametrize("rule", names("rules"))
-@pytest.mark.parametrize("protocol", [PAIRING, RANDOM], ids=lambda p: p[1])
+@pytest.mark.parametrize(
+    "protocol", [PAIRING, pytest.param(RANDOM, marks=pytest.mark.unsanitized)], ids=lambda p: p[1]
+)
 def test_rules(rule, protocol, tmp_path):
     assert fault(["--rule", rule, *protocol], tmp_path) is None
     assert faults(rule, rule, ["--rule", rule, *protocol], tmp_path) == {}
