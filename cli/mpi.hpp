@@ -6,7 +6,7 @@
 
 namespace hebbline::cli {
 
-class Mpi : public Network {
+class Mpi : public RankNetwork {
  public:
   /// Every rank calls this after its last message.
   virtual void finalize() = 0;

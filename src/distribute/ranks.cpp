@@ -45,7 +45,7 @@ auto wait_for(const auto& answer) {
 /// The leader's side. Its own threads call `work`, and one more calls `serve`.
 class Dealer {
  public:
-  Dealer(Network& network, Progress& progress, const RunIdentity& identity, std::size_t first,
+  Dealer(RankNetwork& network, Progress& progress, const RunIdentity& identity, std::size_t first,
          std::size_t end)
       : network_(network),
         progress_(progress),
@@ -133,7 +133,7 @@ class Dealer {
 
   void read_messages() {
     progress_.advance(0);
-    while (const std::optional<Network::Message> message = network_.receive()) {
+    while (const std::optional<RankNetwork::Message> message = network_.receive()) {
       const auto& [rank, tag, bytes] = *message;
       if (tag == kBadInput) fail("rank {}: {}", rank, bytes);
       if (tag == kFailure) fail<Error>("rank {}: {}", rank, bytes);
@@ -163,7 +163,7 @@ class Dealer {
     ++greeted_;
   }
 
-  Network& network_;
+  RankNetwork& network_;
   Progress& progress_;
   const RunIdentity& identity_;
   std::mutex mutex_;
@@ -184,7 +184,7 @@ class Dealer {
 std::size_t Ranks::agree_on(std::size_t number) {
   if (is_dismissed_) return number;
   if (!leads()) {
-    const Network::Message message = *wait_for([&] { return network_.receive(); });
+    const RankNetwork::Message message = *wait_for([&] { return network_.receive(); });
     is_dismissed_ = message.tag == kDismissed;
     return is_dismissed_ ? number : std::stoull(message.bytes);
   }
@@ -214,7 +214,7 @@ void Ranks::follow(const RunIdentity& identity, const Make& make) {
   const auto work = [&] {
     network_.send(kLeader, kIdle, {});
     while (true) {
-      std::optional<Network::Message> message;
+      std::optional<RankNetwork::Message> message;
       wait_for([&] { return is_over || (message = network_.receive()).has_value(); });
       if (!message || message->tag == kDismissed) return;
       const std::size_t index = std::stoull(message->bytes);

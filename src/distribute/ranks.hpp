@@ -14,7 +14,7 @@ namespace hebbline {
 class Progress;
 
 /// Messages between the processes of one job. Those from one sender arrive in order.
-class Network {
+class RankNetwork {
  public:
   struct Message {
     int sender;
@@ -22,7 +22,7 @@ class Network {
     std::string bytes;
   };
 
-  virtual ~Network() = default;
+  virtual ~RankNetwork() = default;
 
   [[nodiscard]] virtual int rank() const = 0;
   [[nodiscard]] virtual int size() const = 0;
@@ -38,7 +38,7 @@ class Ranks {
  public:
   using Make = std::function<Table(std::size_t)>;
 
-  explicit Ranks(Network& network) : network_(network) {}
+  explicit Ranks(RankNetwork& network) : network_(network) {}
 
   [[nodiscard]] bool leads() const { return network_.rank() == 0; }
   [[nodiscard]] std::size_t size() const { return network_.size(); }
@@ -56,7 +56,7 @@ class Ranks {
   void part();
 
  private:
-  Network& network_;
+  RankNetwork& network_;
   bool is_dismissed_ = false;
 };
 
