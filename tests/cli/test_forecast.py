@@ -24,6 +24,7 @@ def band(row):
     return [float(row[key]) for key in ["dw_low", "dw", "dw_high"]]
 
 
+@pytest.mark.unsanitized
 def test_far_from_the_data_it_says_so_and_widens(hebbline):
     command = ["predict", "--data", "wang2005_hc", *QUICK, "--protocol"]
     (near,) = hebbline.rows(*command, "pairing")
@@ -76,11 +77,13 @@ def test_a_sweep_is_drawn_with_the_rows_that_apply(hebbline):
 @pytest.mark.parametrize(
     "command", ["predict --protocol hfs", "compare --posterior", "design --spikes 1 --count 2"]
 )
+@pytest.mark.unsanitized
 def test_threads_change_no_byte(hebbline, command):
     arguments = [*command.split(), "--rule", "graupner", "--data", "markram1997", "--effort", 0.15]
     assert hebbline.text(*arguments, "--threads", 1) == hebbline.text(*arguments, "--threads", 3)
 
 
+@pytest.mark.unsanitized
 def test_cells_of_one_protocol_match_the_full_covariance(hebbline):
     """The product works with means of equal rows. Here likeness is 1 throughout."""
     change, sem = np.array([0.1, 0.5, 0.3, -0.1, 0.35, 0.2]), np.array([0, 0, 0, 0, 0.1, 0.1])
